@@ -89,10 +89,20 @@ def stamp(time: datetime) -> str:
     return time.isoformat().replace("+00:00", "Z")
 
 
-def when(hours: float) -> str:
-    """A time as it reads in a sentence."""
+def when(hours: float, now: float | None = None) -> str:
+    """A time as it reads in a sentence. It has its year if that is not the year of `now`."""
     time = from_hours(round(hours * 60) / 60)
+    if now is not None and time.year != from_hours(now).year:
+        return f"{time.day} {time:%b %Y %H:%M} UTC"
     return f"{time.day} {time:%b %H:%M} UTC"
+
+
+def duration(hours: float) -> str:
+    """A length of time as it reads in a sentence: hours up to three days, and days beyond."""
+    if hours <= 72:
+        return f"{round(hours, 1):g} h"
+    days = hours / 24
+    return f"{round(days, 1):g} days" if days < 30 else f"{days:,.0f} days"
 
 
 def figure(quantity: float) -> str:

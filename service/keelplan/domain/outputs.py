@@ -13,7 +13,10 @@ ViolationKind = Literal[
     "tank_max", "tank_min", "allocation", "pickup", "volume", "heel", "grid", "slot", "fill", "parcel", "discharges",
     "compatibility", "visits", "leftover",
 ]  # fmt: skip
-WarningKind = Literal["silent", "off_track", "rerouted", "at_anchor", "slow", "at_risk", "stale_proposal", "no_change"]
+WarningKind = Literal[
+    "silent", "off_track", "rerouted", "at_anchor", "slow", "at_risk", "stale_proposal", "no_change", "opportunity",
+    "unscheduled",
+]  # fmt: skip
 
 
 class Violation(Model):
@@ -189,6 +192,8 @@ class WarningOutput(BaseOutput):
     port: str | None = None
     product: str | None = None
     chance: float | None = Field(None, description="Of the violation that an open `at_risk` warns of.")
+    gain: float | None = Field(None, description="What an `opportunity` gains on its own.")
+    changes: list[Change] | None = Field(None, description="What taking up an `opportunity` would change.")
     message: str
 
 

@@ -38,6 +38,9 @@ class Tank(Range):
     lost_discount_per_day: Annotated[float, Field(ge=0, le=0.1), NOT_BOOLEAN] = Field(
         0, description="The share by which lost_cost falls with each day from the scenario's start."
     )
+    gauge_accuracy: Annotated[float, Field(ge=0, le=0.2), NOT_BOOLEAN] = Field(
+        0.01, description="As a share of max. A gauge this close to the expected level is no news."
+    )
 
     @property
     def drift(self) -> int:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from keelplan.domain import limits
-from keelplan.domain.base import NOT_BOOLEAN, Amount, Duration, Hours, Model, Name, Time, require_order
+from keelplan.domain.base import NOT_BOOLEAN, Amount, Duration, Hours, Model, Name, Positive, Time, require_order
 from keelplan.domain.business import Contract, Days, DryDock, Guest, Order, Purchase, Sale
 from keelplan.domain.consistency import problems_of
 from keelplan.domain.places import Closure, Port, Route
@@ -39,6 +39,20 @@ class Policy(Model):
     approval: Literal["auto", "manual"] = "auto"
     divert: bool = Field(False, description="Whether a vessel at sea may be sent to another port.")
     move_cost_per_day: Amount = Field(0, description="For each day by which a repair moves a call.")
+    change_cost: Amount | None = Field(
+        None, description="The most that is paid to spare a port a move inside its agreed window or slot."
+    )
+    notice_hours: Hours = Field(6, description="No call is added or brought forward to start sooner than this.")
+    start_step_minutes: int = Field(15, ge=1, le=1440, description="A new start is a multiple of this, in UTC.")
+    speed_step_kn: Annotated[float, Field(ge=0.01, le=5), NOT_BOOLEAN] = Field(
+        0.1, description="A new speed is a multiple of this."
+    )
+    quantity_step: Positive | None = Field(
+        None, description="A new quantity is a multiple of this. If absent, about a thousandth of the hold."
+    )
+    rebook_far_hours: Hours = Field(12, description="The least slip in AIS that moves a call over four days ahead.")
+    rebook_near_hours: Hours = Field(6, description="The least that moves a call one to four days ahead.")
+    rebook_last_day_hours: Hours = Field(4, description="The least that moves a call on its last day.")
     robustness: Robustness | None = None
     alternatives: int = Field(3, ge=0, le=8, description="The most that are offered beside a proposed revision.")
     at_risk_chance: Annotated[float, Field(gt=0, le=1), NOT_BOOLEAN] = Field(0.3, description="Opens a warning.")

@@ -6,7 +6,7 @@ from keelplan.domain.base import from_hours
 from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.placing import ANCHORAGE_NM, PORT_RADIUS_NM, Placement, Placer
 from keelplan.fleet.progress import confirm, record
-from keelplan.fleet.state import Fix, Stay, Tracker
+from keelplan.fleet.tracker import Fix, Stay, Tracker
 from keelplan.forecast.situation import ROUNDING_HOURS, Begun, ordered_speed
 from keelplan.sea.geo import distance_nm
 

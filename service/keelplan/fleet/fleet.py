@@ -15,7 +15,8 @@ from keelplan.fleet.progress import assume_begun
 from keelplan.fleet.repairs import Repairs
 from keelplan.fleet.revisions import write_revision
 from keelplan.fleet.risks import Risks
-from keelplan.fleet.state import NEVER, Enquiry, Fix, FleetState, Memory
+from keelplan.fleet.state import NEVER, Enquiry, FleetState, Memory
+from keelplan.fleet.tracker import Fix
 from keelplan.fleet.tracking import Tracking
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Situation

@@ -4,7 +4,7 @@ A vessel that makes its speed keeps its arrival, whatever the weather. So the dr
 """
 
 from keelplan.fleet.placing import LegGauge, Placement, Placer
-from keelplan.fleet.state import Pace, Tracker
+from keelplan.fleet.tracker import Pace, Tracker
 from keelplan.forecast.situation import Mark, Passage
 from keelplan.sea.geo import distance_nm
 

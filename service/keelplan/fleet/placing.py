@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from keelplan.domain.vessels import Vessel
-from keelplan.fleet.state import Fix, Tracker
+from keelplan.fleet.tracker import Fix, Tracker
 from keelplan.forecast.legs import arrival_from
 from keelplan.forecast.situation import Situation, ordered_speed
 from keelplan.forecast.timeline import Visit, start_place

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from keelplan.fleet import screening
 from keelplan.fleet.placing import Placement, Placer
-from keelplan.fleet.state import Fix, Lookout, Tracker
+from keelplan.fleet.tracker import Fix, Lookout, Tracker
 from keelplan.forecast.timeline import start_place
 from keelplan.sea.chart import Course, Turn, Way
 from keelplan.sea.geo import Point, distance_nm

@@ -3,7 +3,7 @@
 from keelplan.domain.base import when
 from keelplan.domain.vessels import Vessel
 from keelplan.fleet.placing import Alongside, Placement, Placer
-from keelplan.fleet.state import Doubt, Fix, Tracker
+from keelplan.fleet.tracker import Doubt, Fix, Tracker
 from keelplan.sea.geo import distance_nm
 
 # With a fair current a vessel passes its top speed, and a fix has its own error.

@@ -14,7 +14,7 @@ from keelplan.fleet.pace import paced_arrival
 from keelplan.fleet.placing import JUST_BEGUN, OFF_TRACK_NM, Alongside, Placement, Placer
 from keelplan.fleet.progress import confirm, take_back
 from keelplan.fleet.rerouting import Rerouted
-from keelplan.fleet.state import Doubt, Fix, Sighting, Tracker
+from keelplan.fleet.tracker import Doubt, Fix, Sighting, Tracker
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import Mark, Passage
 from keelplan.forecast.timeline import Visit, start_place

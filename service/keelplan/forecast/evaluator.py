@@ -27,6 +27,8 @@ class Forecast:
     breaches: list[Excursion] = field(default_factory=list)  # of limits that have no price
     broken_promises: float = 0.0  # volumes and pick-up windows, in days
     violations: list[Violation] = field(default_factory=list)
+    # Tanks that pass a limit only because nothing is scheduled that far ahead yet. They break nothing.
+    unscheduled: list[Violation] = field(default_factory=list)
 
     @cached_property
     def visits(self) -> dict[str, Visit]:

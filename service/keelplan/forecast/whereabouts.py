@@ -54,7 +54,12 @@ class Whereabouts:
         return Turn(*self.way.track.point_at(self.share), tuple(ports.items()))
 
     def may_head_for(self, situation: Situation, port: str) -> bool:
-        return self.bound_for in (None, port) or situation.scenario.policy.divert
+        """The policy forbids only diversions of choice: a vessel follows the order that it carries."""
+        return self.bound_for in (None, port) or situation.scenario.policy.divert or self._order_port(situation) == port
+
+    def _order_port(self, situation: Situation) -> str | None:
+        order = situation.orders.get(self.next.call.order or "") if self.next else None
+        return order.port if order else None
 
     def choices(self, situation: Situation, port: str) -> dict[Way, float]:
         """The ways that it can take to a port, each with the share that it has behind it."""

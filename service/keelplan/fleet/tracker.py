@@ -1,0 +1,89 @@
+"""What a fleet remembers of each vessel's fixes. It is part of a snapshot, so a new field needs a default."""
+
+from dataclasses import dataclass, field
+
+from keelplan.forecast.situation import Mark
+
+# Before any time that an event can carry. JSON has no infinity.
+NEVER = -1e9
+
+
+@dataclass(slots=True)
+class Fix:
+    time: float
+    lon: float
+    lat: float
+
+
+@dataclass(slots=True)
+class Sighting:
+    """A fix placed on a leg."""
+
+    after: str
+    mark: Mark
+
+
+@dataclass(slots=True)
+class Doubt:
+    """What was expected before a fix that was far from it and that no other has borne out yet."""
+
+    after: str
+    arrival: float
+    speed_kn: float
+    surprise_nm: float
+
+
+@dataclass(slots=True)
+class Pace:
+    """Samples along one leg: the time, and by how many hours the arrival has drifted so far."""
+
+    after: str
+    share: float
+    samples: list[tuple[float, float]]
+    easing_kn: float | None = None  # a low speed that is taken to be chosen, and is not forecast to last
+    point: tuple[float, float] | None = None  # of the latest sample
+
+
+@dataclass(slots=True)
+class Lookout:
+    """What the fixes that are off one leg's track have shown of other routes."""
+
+    after: str
+    point: tuple[float, float]  # at the last look
+    behind: dict[str, float] = field(default_factory=dict)  # miles, by routing
+    along_other_nm: float = 0.0
+
+
+@dataclass(slots=True)
+class Stay:
+    """A vessel off the port of its next call, or at a berth there before the call is due."""
+
+    after: str
+    since: float
+    due: float
+    until: float  # when it was last seen in the port
+    berthed: bool = False
+    at_anchor: bool = False
+
+
+@dataclass(slots=True)
+class Tracker:
+    last: Fix | None = None  # the latest that is believed
+    streak: int = 0
+    heard: float = NEVER
+    placed: float = NEVER
+    slip: float = 0.0  # as of the last fix that was placed
+    doubt: Doubt | None = None
+    rival: Fix | None = None  # the latest of a run of fixes that agree with each other and not with `last`
+    rival_streak: int = 0
+    rival_since: float = NEVER
+    off_track: int = 0
+    held: Sighting | None = None  # a slip that has yet to last for confirm_hours
+    held_since: float = NEVER
+    pace: Pace | None = None
+    leg: str | None = None  # the `after` of the leg on which the last fix was placed
+    gap_hours: float = 0.0  # the longest of late between two fixes
+    stopped_since: float | None = None
+    astray: Fix | None = None  # the first of a run of fixes that are on no track
+    lookout: Lookout | None = None
+    stay: Stay | None = None
