@@ -5,7 +5,7 @@ from functools import cached_property
 
 from keelplan.domain.outputs import Cost, Violation
 from keelplan.domain.places import Port, Tank
-from keelplan.forecast import commitments
+from keelplan.forecast import commitments, horizon
 from keelplan.forecast.cost import Charge, cost_from, tank_charges, unserved_charge, visit_charge
 from keelplan.forecast.rules import guest_rules, port_rules, vessel_rules
 from keelplan.forecast.situation import Situation
@@ -29,6 +29,7 @@ class Forecast:
     violations: list[Violation] = field(default_factory=list)
     # Tanks that pass a limit only because nothing is scheduled that far ahead yet. They break nothing.
     unscheduled: list[Violation] = field(default_factory=list)
+    held_until: horizon.HeldUntil = field(default_factory=dict)
 
     @cached_property
     def visits(self) -> dict[str, Visit]:
@@ -67,12 +68,16 @@ class Forecast:
         return self.voyages.get(visit.call.vessel) or [visit]
 
 
-def evaluate(situation: Situation, tolerance: float | None = None) -> Forecast:
+def evaluate(
+    situation: Situation, tolerance: float | None = None, held_until: horizon.HeldUntil | None = None
+) -> Forecast:
+    """A repair is given the `held_until` of the plan in force, so that it cannot hide a breach by dropping calls."""
     scenario, tolerance = situation.scenario, tolerance or situation.tolerance
     voyages, guests = timeline(situation, tolerance)
     served = {call.order for call in situation.plan if situation.order_of(call)}
     missing = [order for order in situation.orders if order not in served]
     forecast = Forecast(situation, voyages, guests, {port.id: [] for port in scenario.ports}, missing)
+    forecast.held_until = dict(held_until or {})
     for visit in forecast.visits.values():
         forecast.at_port[visit.call.port].append(visit)
 
@@ -94,7 +99,7 @@ def evaluate(situation: Situation, tolerance: float | None = None) -> Forecast:
         violations += port_rules(situation, port, forecast.at_port[port.id])
         _check_allocations(forecast, port)
         for tank in port.tanks if situation.now < situation.end else ():
-            _check_tank(forecast, port.id, tank, tolerance)
+            _check_tank(forecast, port, tank, tolerance)
     violations.sort(key=lambda violation: (violation.at, violation.key))
     return forecast
 
@@ -107,15 +112,30 @@ def _check_allocations(forecast: Forecast, port: Port) -> None:
             forecast.breaches += [Excursion(overdraft.until, overdraft.quantity, 0.0) for overdraft in found]
 
 
-def _check_tank(forecast: Forecast, port: str, tank: Tank, tolerance: float) -> None:
-    situation, visits = forecast.situation, forecast.at_port[port]
-    curve = forecast.curves[port, tank.product] = level_curve(situation, port, tank, visits, situation.end)
-    least = leeway(tank, situation.tanks[port][tank.product], situation.tolerance) * tolerance / situation.tolerance
-    for limit, sign in ((tank.max, 1), (tank.min, -1)):
-        priced = tank.price is not None and sign == tank.drift
-        breaches = excursions(curve, limit, sign)
-        if priced and curve.losses:
-            breaches = [Excursion(curve.losses[0].since, sum(loss.quantity for loss in curve.losses), 0.0)]
-        if found := [breach for breach in breaches if breach.peak > least]:
-            forecast.violations.append(tank_violation(situation, port, tank, sign, found, visits))
-            forecast.breaches += [] if priced else found
+def _check_tank(forecast: Forecast, port: Port, tank: Tank, tolerance: float) -> None:
+    situation = forecast.situation
+    visits = forecast.at_port[port.id]
+    key = (port.id, tank.product)
+    curve = forecast.curves[key] = level_curve(situation, port.id, tank, visits, situation.end)
+    if key not in forecast.held_until:
+        forecast.held_until[key] = horizon.held_until(situation, port, tank, visits)
+    forgiven = leeway(tank, situation.tanks[port.id][tank.product], situation.tolerance)
+    forgiven *= tolerance / situation.tolerance
+    for sign in (1, -1):
+        held = horizon.cut_at(curve, forecast.held_until[key]) if sign == tank.drift else curve
+        if found := _breaches(tank, held, sign, forgiven):
+            forecast.violations.append(tank_violation(situation, port.id, tank, sign, found, visits))
+            if tank.price is None or sign != tank.drift:
+                forecast.breaches += found
+        elif held is not curve and (found := _breaches(tank, curve, sign, forgiven)):
+            violation = tank_violation(situation, port.id, tank, sign, found, visits)
+            forecast.unscheduled.append(horizon.as_unscheduled(violation, situation, port, tank))
+
+
+def _breaches(tank: Tank, curve: Curve, sign: int, forgiven: float) -> list[Excursion]:
+    """Of the maximum for a sign of 1, and of the minimum for -1."""
+    if curve.losses and sign == tank.drift:
+        found = [Excursion(curve.losses[0].since, sum(loss.quantity for loss in curve.losses), 0.0)]
+    else:
+        found = excursions(curve, tank.max if sign > 0 else tank.min, sign)
+    return [breach for breach in found if breach.peak > forgiven]

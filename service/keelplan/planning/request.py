@@ -22,6 +22,8 @@ class Request:
     offers: tuple[str, ...] = ()  # new spot orders: the point is to take one, if that pays
     wants_bound: bool = False
     cost_limit: float | None = None  # in place of the limit that follows from the budget
+    # For the studies: limits, budget, metric and cost alone decide, and nothing is taken back or rounded.
+    as_in_the_papers: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,6 @@ class Answer:
     broken_locks: int = 0
     cost: float | None = None
     bound: float | None = None  # on the cost of any plan
+    # For each order that the plan lets down: what the cheapest repair found that keeps it would cost more.
+    prices: dict[str, float] = field(default_factory=dict)
+    stage: str | None = None  # of the search, that found the plan
