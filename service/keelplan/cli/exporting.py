@@ -10,9 +10,10 @@ from keelplan.cli.offline import forecast_of
 from keelplan.domain.base import InputError
 from keelplan.domain.outputs import Revision, Search
 from keelplan.domain.scenario import Scenario
+from keelplan.files.imported import Imported
 from keelplan.files.revisions import chosen, parse_revisions
 from keelplan.files.saving import STANDARD_OUTPUT, format_of, save, save_scenario
-from keelplan.files.scenarios import Imported, import_scenario, scenario_from_bytes, show_notes
+from keelplan.files.scenarios import import_scenario, scenario_from_bytes, show_notes
 from keelplan.files.sheets.revision_pages import revision_csv, revision_workbook
 from keelplan.files.text import is_workbook, lines_of, read_bytes
 from keelplan.fleet.revisions import write_revision

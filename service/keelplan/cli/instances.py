@@ -5,9 +5,10 @@ from argparse import Namespace
 from datetime import UTC
 
 from keelplan.domain.base import InputError
+from keelplan.files.imported import Imported
 from keelplan.files.mirplib import parse_mirplib
 from keelplan.files.saving import save_scenario
-from keelplan.files.scenarios import Imported, example_text, import_scenario, parse_scenario, scenario_text, show_notes
+from keelplan.files.scenarios import example_text, import_scenario, parse_scenario, scenario_text, show_notes
 from keelplan.files.sheets.books import open_book
 from keelplan.files.sheets.reading import read_part
 from keelplan.files.sheets.template import template

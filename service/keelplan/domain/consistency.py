@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 from keelplan.domain import limits
 from keelplan.domain.base import stamp
@@ -10,18 +10,16 @@ from keelplan.domain.business import Delivery, DryDock, Order, Sale
 from keelplan.domain.places import DETOUR, Strait
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.domain.problems import unknown
-
-if TYPE_CHECKING:
-    from keelplan.domain.scenario import Scenario
+from keelplan.domain.scenario_parts import ScenarioParts
 
 
-def problems_of(scenario: "Scenario") -> Iterator[str]:
+def problems_of(scenario: ScenarioParts) -> Iterator[str]:
     """Each check relies on those before it, so take only the first."""
     checks = (_repeats, _unknown_names, _order_ids, _route_problems, _unknown_in_plan, _call_problems)
     return chain.from_iterable(check(scenario) for check in checks)
 
 
-def delivery_problems(scenario: "Scenario", field: str, delivery: Delivery) -> Iterator[str]:
+def delivery_problems(scenario: ScenarioParts, field: str, delivery: Delivery) -> Iterator[str]:
     yield from unknown(f"{field}.port", "port", delivery.port, scenario.port_by_id)
     yield from unknown(f"{field}.product", "product", delivery.product, scenario.products)
     yield from _all_known(f"{field}.origins", "port", delivery.origins, scenario.port_by_id)
@@ -32,7 +30,7 @@ def delivery_problems(scenario: "Scenario", field: str, delivery: Delivery) -> I
         yield from unknown(f"{field}.contract", "contract", delivery.contract, [c.id for c in scenario.contracts])
 
 
-def dock_problems(scenario: "Scenario", field: str, dock: DryDock) -> Iterator[str]:
+def dock_problems(scenario: ScenarioParts, field: str, dock: DryDock) -> Iterator[str]:
     yield from unknown(f"{field}.vessel", "vessel", dock.vessel, scenario.vessel_by_id)
     yield from unknown(f"{field}.port", "port", dock.port, scenario.port_by_id)
     if scenario.vessel_by_id[dock.vessel].charter:
@@ -45,7 +43,7 @@ def straits_in(route: str) -> list[str]:
     return names if route.startswith(DETOUR) and set(names) <= set(get_args(Strait)) else []
 
 
-def _repeats(scenario: "Scenario") -> Iterator[str]:
+def _repeats(scenario: ScenarioParts) -> Iterator[str]:
     for field in ("ports", "orders", "contracts", "dry_docks", "plan"):
         yield from _repeated("id", {field: [item.id for item in getattr(scenario, field)]})
     carriers = ("vessels", "sales", "purchases")
@@ -59,7 +57,7 @@ def _repeats(scenario: "Scenario") -> Iterator[str]:
         yield from _repeated("from", {f"ports[{i}].allocations": periods})
 
 
-def _unknown_names(scenario: "Scenario") -> Iterator[str]:
+def _unknown_names(scenario: ScenarioParts) -> Iterator[str]:
     ports, products = scenario.port_by_id, scenario.products
     for i, port in enumerate(scenario.ports):
         for field in ("handling", "allocations"):
@@ -89,7 +87,7 @@ def _unknown_names(scenario: "Scenario") -> Iterator[str]:
             yield from _all_known(f"uncertainty.{field}[{i}].ports", "port", trouble.ports, ports)
 
 
-def _order_ids(scenario: "Scenario") -> Iterator[str]:
+def _order_ids(scenario: ScenarioParts) -> Iterator[str]:
     count = len(scenario.orders) + sum(contract.cargoes + len(contract.pickups) for contract in scenario.contracts)
     if count > limits.ORDERS:
         yield f"contracts: with their cargoes there are {count:,} orders, and the limit is {limits.ORDERS:,}"
@@ -100,7 +98,7 @@ def _order_ids(scenario: "Scenario") -> Iterator[str]:
         seen.add(order.id)
 
 
-def _route_problems(scenario: "Scenario") -> Iterator[str]:
+def _route_problems(scenario: ScenarioParts) -> Iterator[str]:
     for i, route in enumerate(scenario.routes):
         rivals = scenario.routes_by_pair[frozenset((route.from_, route.to))]
         earlier = rivals[: next(n for n, rival in enumerate(rivals) if rival is route)]
@@ -110,7 +108,7 @@ def _route_problems(scenario: "Scenario") -> Iterator[str]:
             yield f"routes[{i}].name: another route joins {route.from_!r} and {route.to!r}; give this its own name"
 
 
-def _unknown_in_plan(scenario: "Scenario") -> Iterator[str]:
+def _unknown_in_plan(scenario: ScenarioParts) -> Iterator[str]:
     orders, carriers = {order.id for order in scenario.all_orders}, {*scenario.vessel_by_id, *scenario.guest_by_id}
     for i, call in enumerate(scenario.plan):
         yield from unknown(f"plan[{i}].vessel", "vessel", call.vessel, carriers)
@@ -120,7 +118,7 @@ def _unknown_in_plan(scenario: "Scenario") -> Iterator[str]:
         yield from _all_known(f"plan[{i}].discharge", "product", call.discharge, scenario.products)
 
 
-def _call_problems(scenario: "Scenario") -> Iterator[str]:
+def _call_problems(scenario: ScenarioParts) -> Iterator[str]:
     index = {call.id: i for i, call in enumerate(scenario.plan)}
     orders = {order.id: order for order in scenario.all_orders}
     for name, calls in by_vessel(scenario.plan).items():
@@ -144,7 +142,7 @@ def _call_problems(scenario: "Scenario") -> Iterator[str]:
             origin = call.port
 
 
-def _guest_problems(scenario: "Scenario", field: str, call: Call) -> Iterator[str]:
+def _guest_problems(scenario: ScenarioParts, field: str, call: Call) -> Iterator[str]:
     guest = scenario.guest_by_id[call.vessel]
     if isinstance(guest, Sale):
         if call.port != guest.port or call.order or call.discharges or set(call.moves) != {guest.product}:

@@ -3,28 +3,22 @@
 import json
 import os
 import sys
-from datetime import tzinfo
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import ValidationError
 
 from keelplan.domain.base import InputError
 from keelplan.domain.problems import describe, suggestion
 from keelplan.domain.scenario import Scenario
+from keelplan.files.imported import Imported
 from keelplan.files.text import STANDARD_INPUT, is_workbook, joined, lines_of, read_bytes
 
 if TYPE_CHECKING:
     from keelplan.files.spelling import Spelling
 
 _TABLE_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".csv.gz")
-
-
-class Imported(NamedTuple):
-    scenario: Scenario
-    notes: list[str]  # what the user should know about how it was read, such as the ports that were looked up
-    zone: tzinfo | None = None  # of a workbook's times
 
 
 def load_scenario(path: str) -> Scenario:

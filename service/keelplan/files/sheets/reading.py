@@ -12,7 +12,7 @@ from keelplan.domain.base import InputError
 from keelplan.domain.problems import describe, suggestion
 from keelplan.domain.scenario import Scenario
 from keelplan.files.cells import CellError, Row
-from keelplan.files.scenarios import Imported
+from keelplan.files.imported import Imported
 from keelplan.files.sheets.books import Book, Opener
 from keelplan.files.sheets.complaints import placed
 from keelplan.files.sheets.flattening import GUIDES
