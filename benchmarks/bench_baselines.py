@@ -23,7 +23,7 @@ from keelplan.planning.judge import Judge, precedes
 from keelplan.planning.mending import mend, with_speeds
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.codec import decode, encode
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving.solver import Solver
 from planner import QUICK, plan
 from support.builders import event
 from support.desk import Desk

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from keelplan.files.scenarios import example_text, parse_scenario, scenario_text
 from keelplan.runtime.codec import encode
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving.solver import Solver
 from support.builders import event
 from support.desk import Desk
 

@@ -15,8 +15,8 @@ from keelplan.domain.scenario import Scenario
 from keelplan.domain.views import CurrentPlan, Problem, Submission
 from keelplan.domain.what_if import WhatIf
 from keelplan.runtime.broker.cluster import OUTPUT_TOPICS
-from keelplan.runtime.webhook import SENT_TYPES
-from keelplan.runtime.what_if import MOST_EVENTS
+from keelplan.runtime.serving.webhook import SENT_TYPES
+from keelplan.runtime.serving.what_if import MOST_EVENTS
 from keelplan.web.api import LARGEST_PAGE, PAGE, WHAT_IF_BYTES
 from keelplan.web.files import SCHEDULE_MEDIA, UPLOAD_BYTES
 from keelplan.web.views.models import Board, Entry, Review, Session, TrialView, Upload

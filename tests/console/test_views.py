@@ -8,7 +8,7 @@ from keelplan.domain.base import to_hours
 from keelplan.domain.scenario import Scenario
 from keelplan.files.scenarios import example_names, example_text, parse_scenario
 from keelplan.forecast.situation import Situation
-from keelplan.runtime.copies import standing_scenario
+from keelplan.runtime.serving.copies import standing_scenario
 from keelplan.web.views.board import board_of
 from keelplan.web.views.reviews import Lineage, entries_of, review_of
 from support.builders import START, at, breakdown, event, fix, on_time, order, port, scenario, storm, tank, two_vessels

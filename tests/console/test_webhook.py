@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from keelplan.cli.main import main
-from keelplan.runtime.webhook import Webhook
+from keelplan.runtime.serving.webhook import Webhook
 from support.builders import breakdown, opening, two_vessels
 from support.server import Server, eventually
 

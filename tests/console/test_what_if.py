@@ -1,7 +1,7 @@
 import os
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from keelplan.runtime.what_if import MOST_AT_ONCE, NICENESS
+from keelplan.runtime.serving.what_if import MOST_AT_ONCE, NICENESS
 from support.builders import breakdown, opening, two_vessels
 from support.manual import blocks
 from support.server import eventually, thaw

@@ -7,7 +7,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.fleet.advice import Advice
 from keelplan.planning.ladder import solve
 from keelplan.runtime.codec import Advised
-from keelplan.runtime.replay import Replay
+from keelplan.runtime.offline.replay import Replay
 from support.advised import short_breakdown, sometimes_slow, with_a_choice
 from support.builders import breakdown, event, raw
 from support.desk import Desk

@@ -14,7 +14,7 @@ from keelplan.planning.ladder import solve
 from keelplan.planning.request import Answer
 from keelplan.runtime.codec import Advised, Solved, encode
 from keelplan.runtime.core import Core
-from keelplan.runtime.replay import Replay
+from keelplan.runtime.offline.replay import Replay
 from support.advised import sometimes_slow
 from support.builders import at, breakdown, event, on_time, opening, order, port, raw, scenario, storm, tank, vessel
 from support.desk import Desk

@@ -4,7 +4,7 @@ import pytest
 
 from keelplan.domain.scenario import Scenario
 from keelplan.files.json_text import json_objects
-from keelplan.runtime.replay import merged_feeds
+from keelplan.runtime.offline.replay import merged_feeds
 from support.builders import breakdown, on_time, scenario
 
 OBJECTS = [{"id": 'a "}] \\', "area": {"points": [[1, 2], []]}}, {"id": "b"}]

@@ -11,7 +11,7 @@ from keelplan.runtime.broker.cluster import home_of
 from keelplan.runtime.broker.records import Incoming
 from keelplan.runtime.broker.shard import Shard
 from keelplan.runtime.broker.worker import Worker, WorkerOptions
-from keelplan.runtime.service import Options
+from keelplan.runtime.serving.service import Options
 from support.brokers import EXTERNAL, Deployment, Noida, Tansu
 from support.builders import breakdown, event, on_time, opening, order, raw, scenario, two_vessels
 from support.server import PATIENCE_SECONDS, eventually, is_running, thaw

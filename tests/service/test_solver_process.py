@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from keelplan.planning.compiling import is_compiled
-from keelplan.runtime import solver_worker
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving import solver_worker
+from keelplan.runtime.solving.solver import Solver
 
 HANGING = (sys.executable, "-c", "import sys; sys.stdin.read()")
 
@@ -45,7 +45,7 @@ def test_preloading_loads_the_compiled_searches_and_compiles_nothing():
         pytest.skip("run `keelplan compile` first")
     script = """
 import gc, sys
-from keelplan.runtime.preloading import kernel_steps, lane_steps
+from keelplan.runtime.solving.preloading import kernel_steps, lane_steps
 list(lane_steps()), list(kernel_steps())
 cached = [own.stats for own in gc.get_objects() if type(own).__name__ == "CPUDispatcher" and own.stats.cache_path]
 print("searoute" in sys.modules, all(own.cache_hits for own in cached), any(own.cache_misses for own in cached))

@@ -8,9 +8,9 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.planning.ladder import solve
 from keelplan.planning.request import Request
-from keelplan.runtime.advising import advise
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 from keelplan.runtime.core import Core
+from keelplan.runtime.solving.advising import advise
 from support.builders import hour_of, opening, raw
 
 

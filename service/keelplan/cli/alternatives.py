@@ -26,7 +26,7 @@ from keelplan.risk.simulation.report import table
 from keelplan.runtime.codec import scenario_event
 from keelplan.runtime.core import Core
 from keelplan.runtime.envelopes import unwrap
-from keelplan.runtime.replay import merged_feeds, require_loaded
+from keelplan.runtime.offline.replay import merged_feeds, require_loaded
 
 
 def alternatives(options: Namespace) -> int:

@@ -13,10 +13,10 @@ from keelplan.domain.outputs import Output, Revision
 from keelplan.domain.scenario import Scenario
 from keelplan.files.scenarios import example_names, example_text, parse_scenario
 from keelplan.fleet.fleet import Fleet
-from keelplan.runtime import demo_feed
 from keelplan.runtime.codec import scenario_event, tick_event
-from keelplan.runtime.embedded import EmbeddedService
-from keelplan.runtime.service import Options, Service
+from keelplan.runtime.offline import demo_feed
+from keelplan.runtime.serving.service import Options, Service
+from keelplan.runtime.sqlite.embedded import EmbeddedService
 from keelplan.web.server import listening, running, stop_signal
 from keelplan.web.views.reviews import awaited
 

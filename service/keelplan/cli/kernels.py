@@ -3,7 +3,7 @@
 import sys
 
 from keelplan.planning.compiling import is_compiled, mark_compiled
-from keelplan.runtime.preloading import kernel_steps
+from keelplan.runtime.solving.preloading import kernel_steps
 
 
 def require_kernels() -> None:

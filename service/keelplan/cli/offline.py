@@ -17,8 +17,8 @@ from keelplan.fleet.fleet import Fleet
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.runtime.codec import encode
-from keelplan.runtime.replay import Replay, merged_feeds
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.offline.replay import Replay, merged_feeds
+from keelplan.runtime.solving.solver import Solver
 
 
 def example(options: Namespace) -> int:

@@ -26,7 +26,7 @@ from keelplan.fleet.revisions import VERDICTS, write_revision
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.codec import encode
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving.solver import Solver
 
 
 def compile_kernels(options: Namespace) -> int:

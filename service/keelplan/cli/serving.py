@@ -12,11 +12,11 @@ from keelplan.cli.settings import cluster_of, secret, setting
 from keelplan.domain.base import InputError
 from keelplan.domain.scenario import Scenario
 from keelplan.files.scenarios import load_scenario
-from keelplan.runtime import logs
 from keelplan.runtime.codec import scenario_event
-from keelplan.runtime.embedded import EmbeddedService
-from keelplan.runtime.service import Options, Service
-from keelplan.runtime.webhook import Webhook
+from keelplan.runtime.monitoring import logs
+from keelplan.runtime.serving.service import Options, Service
+from keelplan.runtime.serving.webhook import Webhook
+from keelplan.runtime.sqlite.embedded import EmbeddedService
 from keelplan.web.guard import Tokens, is_loopback
 from keelplan.web.server import listening, running, stop_signal
 

@@ -1,1 +1,1 @@
-"""What drives the fleet core: storage, solver processes, metrics and logs."""
+"""Runs the fleet core: in a replay, as a service on SQLite, or as a service on Kafka."""

@@ -14,10 +14,10 @@ from keelplan.domain.scenario import Scenario
 from keelplan.domain.views import CurrentPlan
 from keelplan.fleet.state import FleetState
 from keelplan.runtime.codec import decode
-from keelplan.runtime.copies import standing_scenario
 from keelplan.runtime.envelopes import with_attributes
-from keelplan.runtime.service import Numbered, Service
-from keelplan.runtime.what_if import BusyError, Trial, WhatIfs
+from keelplan.runtime.serving.copies import standing_scenario
+from keelplan.runtime.serving.service import Numbered, Service
+from keelplan.runtime.serving.what_if import BusyError, Trial, WhatIfs
 from keelplan.web.files import schedule_file
 from keelplan.web.guard import Tokens, require_scheduler
 from keelplan.web.messages import (

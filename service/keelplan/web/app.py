@@ -4,7 +4,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from keelplan.domain.views import Problem
-from keelplan.runtime.service import Service, UnavailableError
+from keelplan.runtime.serving.service import Service, UnavailableError
 from keelplan.web.api import Api
 from keelplan.web.console import Console
 from keelplan.web.guard import Tokens, require_access

@@ -12,7 +12,7 @@ from keelplan.domain.outputs import Rejected, Revision
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.state import FleetState
 from keelplan.runtime.codec import decode
-from keelplan.runtime.service import Service
+from keelplan.runtime.serving.service import Service
 from keelplan.web.api import Api
 from keelplan.web.assets import MEDIA, assets
 from keelplan.web.files import read_upload

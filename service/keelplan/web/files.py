@@ -20,7 +20,7 @@ from keelplan.files.spelling import DateOrder, DecimalMark, Spelling, parse_zone
 from keelplan.fleet.watch import headlines
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
-from keelplan.runtime.service import Service
+from keelplan.runtime.serving.service import Service
 from keelplan.web.messages import answer, body_of
 from keelplan.web.views.models import Upload
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from keelplan.domain.problems import suggestion
 from keelplan.runtime.envelopes import split
-from keelplan.runtime.service import Numbered, Service
+from keelplan.runtime.serving.service import Numbered, Service
 
 FLEET = "{fleet:[^/]+}"
 RETRY = {"Retry-After": "1"}

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from aiohttp import web
 
 from keelplan.domain.base import InputError
-from keelplan.runtime.service import Service
+from keelplan.runtime.serving.service import Service
 from keelplan.web.app import make_app
 from keelplan.web.guard import Tokens
 

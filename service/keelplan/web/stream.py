@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from aiohttp import web
 
-from keelplan.runtime.service import Service
+from keelplan.runtime.serving.service import Service
 from keelplan.web.messages import RETRY
 
 MOST_STREAMS = 200

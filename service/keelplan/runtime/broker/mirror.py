@@ -11,11 +11,11 @@ from typing import Any
 from aiokafka import TopicPartition
 
 from keelplan.domain.outputs import AlternativesOutput, Rejected, Revision
-from keelplan.runtime import history
 from keelplan.runtime.broker import records, wire
 from keelplan.runtime.broker.cluster import Cluster
 from keelplan.runtime.broker.records import Reply
-from keelplan.runtime.changes import Changes
+from keelplan.runtime.serving import history
+from keelplan.runtime.serving.changes import Changes
 
 log = logging.getLogger(__name__)
 

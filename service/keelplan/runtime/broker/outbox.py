@@ -8,8 +8,8 @@ from aiokafka import TopicPartition
 from keelplan.domain.outputs import Output
 from keelplan.runtime.broker import records, wire
 from keelplan.runtime.broker.cluster import Cluster
-from keelplan.runtime.metrics import Metrics
-from keelplan.runtime.webhook import SENT_TYPES, Webhook
+from keelplan.runtime.monitoring.metrics import Metrics
+from keelplan.runtime.serving.webhook import SENT_TYPES, Webhook
 
 log = logging.getLogger(__name__)
 

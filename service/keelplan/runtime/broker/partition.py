@@ -13,10 +13,10 @@ from keelplan.runtime.broker import checkpoints, records
 from keelplan.runtime.broker.cluster import home_of
 from keelplan.runtime.broker.records import Incoming, Outgoing
 from keelplan.runtime.codec import Advised, Solved, decode
-from keelplan.runtime.copies import copy_of, first_plan
 from keelplan.runtime.core import Core, Tickets
-from keelplan.runtime.metrics import Metrics
-from keelplan.runtime.service import submission_of
+from keelplan.runtime.monitoring.metrics import Metrics
+from keelplan.runtime.serving.copies import copy_of, first_plan
+from keelplan.runtime.serving.service import submission_of
 
 # Fixes that change nothing are not worth a write each. These bound how stale a plan's clock is, and a recovery.
 VIEW_SECONDS = 5  # or a second for each fleet of the partition, if that is more

@@ -25,7 +25,7 @@ from keelplan.runtime.broker.cluster import Cluster
 from keelplan.runtime.broker.partition import Partition, Work
 from keelplan.runtime.broker.records import Incoming, Reply
 from keelplan.runtime.core import Tickets
-from keelplan.runtime.service import Service
+from keelplan.runtime.serving.service import Service
 
 log = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from keelplan.domain import limits
 from keelplan.runtime.broker import quirks
 from keelplan.runtime.broker.cluster import Cluster
 from keelplan.runtime.broker.records import Incoming, Outgoing
-from keelplan.runtime.metrics import Metrics
-from keelplan.runtime.service import UnavailableError
+from keelplan.runtime.monitoring.metrics import Metrics
+from keelplan.runtime.serving.service import UnavailableError
 
 log = logging.getLogger(__name__)
 

@@ -21,9 +21,9 @@ from keelplan.runtime.broker.shard import Shard
 from keelplan.runtime.broker.wire import Writer
 from keelplan.runtime.codec import Advised, Solved
 from keelplan.runtime.core import Core
-from keelplan.runtime.dispatch import Job
-from keelplan.runtime.history import History
-from keelplan.runtime.service import Numbered, Options, Service, UnavailableError, combined, submission_of
+from keelplan.runtime.serving.history import History
+from keelplan.runtime.serving.service import Numbered, Options, Service, UnavailableError, combined, submission_of
+from keelplan.runtime.solving.dispatch import Job
 
 # How long a request waits to hear what became of its events. They are stored either way.
 REPLY_SECONDS = 10

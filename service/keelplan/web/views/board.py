@@ -8,7 +8,7 @@ from keelplan.domain.outputs import Rejected
 from keelplan.domain.places import Strait
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.view import current_plan
-from keelplan.runtime.what_if import Trial
+from keelplan.runtime.serving.what_if import Trial
 from keelplan.web.views.attention import attention_of, feeds_of
 from keelplan.web.views.causes import Causes
 from keelplan.web.views.models import Board, TrialView

@@ -14,7 +14,7 @@ from yarl import URL
 
 from keelplan import __version__
 from keelplan.domain.base import InputError
-from keelplan.runtime.metrics import Metrics
+from keelplan.runtime.monitoring.metrics import Metrics
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from keelplan.runtime.codec import decode
 
 log = logging.getLogger(__name__)
 
-WORKER = (sys.executable, "-P", "-m", "keelplan.runtime.solver_worker")
+WORKER = (sys.executable, "-P", "-m", "keelplan.runtime.solving.solver_worker")
 
 
 def deadline_for(seconds: float) -> float:

@@ -18,9 +18,9 @@ from keelplan.fleet.advice import Question
 from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.ladder import solve
 from keelplan.planning.request import Request
-from keelplan.runtime.advising import advise
 from keelplan.runtime.codec import decode, encode
-from keelplan.runtime.preloading import kernel_steps, lane_steps
+from keelplan.runtime.solving.advising import advise
+from keelplan.runtime.solving.preloading import kernel_steps, lane_steps
 
 # In the service, taking events in comes before solving, and advice comes last.
 WARM_NICENESS, ADVICE_NICENESS = 5, 10

@@ -15,14 +15,14 @@ from keelplan.domain.outputs import Output, Rejected
 from keelplan.domain.views import CurrentPlan, Submission
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.intake import Receipt
-from keelplan.runtime.changes import Changes
 from keelplan.runtime.codec import Advised, Solved, tick_event
 from keelplan.runtime.core import Core
-from keelplan.runtime.dispatch import Dispatcher, Job
-from keelplan.runtime.history import History
-from keelplan.runtime.logs import log_output
-from keelplan.runtime.metrics import Metrics
-from keelplan.runtime.webhook import Webhook
+from keelplan.runtime.monitoring.logs import log_output
+from keelplan.runtime.monitoring.metrics import Metrics
+from keelplan.runtime.serving.changes import Changes
+from keelplan.runtime.serving.history import History
+from keelplan.runtime.serving.webhook import Webhook
+from keelplan.runtime.solving.dispatch import Dispatcher, Job
 
 log = logging.getLogger(__name__)
 

@@ -19,7 +19,7 @@ from keelplan.fleet.watch import headlines
 from keelplan.forecast.evaluator import Forecast
 from keelplan.runtime.codec import Solved, decode, encode
 from keelplan.runtime.core import Core
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving.solver import Solver
 
 MOST_EVENTS, MOST_SECONDS, MOST_AT_ONCE = 20, 20, 3
 NICENESS = 10  # The live fleets' solvers have 5.

@@ -13,10 +13,10 @@ from keelplan.feeds.recordings import Entry, read_recording
 from keelplan.files.text import read_lines
 from keelplan.fleet.intake import Receipt
 from keelplan.planning.request import Answer, Request
-from keelplan.runtime.advising import advise
 from keelplan.runtime.codec import Advised, Solved, scenario_event
 from keelplan.runtime.core import Core
 from keelplan.runtime.envelopes import unwrap
+from keelplan.runtime.solving.advising import advise
 
 _TIME = re.compile(rb'"time"\s*:\s*"([^"]+)"')
 _PICK = b'"alternative"'

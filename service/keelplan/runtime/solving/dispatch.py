@@ -12,8 +12,8 @@ from keelplan.fleet.advice import Advice, RiskQuestion
 from keelplan.planning.request import Answer
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 from keelplan.runtime.core import Core, Tickets
-from keelplan.runtime.metrics import Metrics
-from keelplan.runtime.solver import WORKER, Solver, deadline_for
+from keelplan.runtime.monitoring.metrics import Metrics
+from keelplan.runtime.solving.solver import WORKER, Solver, deadline_for
 
 log = logging.getLogger(__name__)
 

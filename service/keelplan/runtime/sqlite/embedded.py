@@ -24,13 +24,13 @@ from keelplan.domain.views import CurrentPlan, Submission
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.view import current_plan
 from keelplan.runtime.codec import Advised, Solved
-from keelplan.runtime.copies import copy_of, first_plan
 from keelplan.runtime.core import Core
-from keelplan.runtime.dispatch import Job
-from keelplan.runtime.history import History
-from keelplan.runtime.service import Numbered, Options, Service, UnavailableError, combined, submission_of
-from keelplan.runtime.store import Store
-from keelplan.runtime.webhook import SENT_TYPES, Webhook
+from keelplan.runtime.serving.copies import copy_of, first_plan
+from keelplan.runtime.serving.history import History
+from keelplan.runtime.serving.service import Numbered, Options, Service, UnavailableError, combined, submission_of
+from keelplan.runtime.serving.webhook import SENT_TYPES, Webhook
+from keelplan.runtime.solving.dispatch import Job
+from keelplan.runtime.sqlite.store import Store
 
 log = logging.getLogger(__name__)
 

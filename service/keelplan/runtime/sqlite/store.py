@@ -8,8 +8,8 @@ from pathlib import Path
 
 from keelplan.domain.base import InputError
 from keelplan.domain.outputs import Output
-from keelplan.runtime import history
 from keelplan.runtime.core import EntryKind
+from keelplan.runtime.serving import history
 
 FILE_NAME = "keelplan.sqlite"
 FORMAT = 1

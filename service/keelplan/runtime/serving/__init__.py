@@ -1,0 +1,1 @@
+"""What the service does in the same way on SQLite and on Kafka."""

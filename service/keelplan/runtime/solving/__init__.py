@@ -1,0 +1,1 @@
+"""Solver processes: starting them, handing them the fleets' work, and what runs inside them."""

@@ -1,0 +1,1 @@
+"""The service without a broker, on one SQLite file."""
