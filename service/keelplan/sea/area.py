@@ -1,38 +1,55 @@
-"""Which stretches of a track lie inside a weather area."""
+"""Which stretches of a track lie inside a weather area. An area's edge counts as inside it."""
 
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 from math import ceil, floor
+from typing import NamedTuple
 
 from keelplan.domain.waves import Area
 from keelplan.sea.geo import Point, unwrap
 from keelplan.sea.track import Track
 
 Ring = tuple[Point, ...]
-Outline = tuple[tuple[Ring, ...], ...]  # Polygons, each an outer ring and its holes.
+Polygon = tuple[Ring, ...]  # The outer ring, then its holes.
+Outline = tuple[Polygon, ...]  # Plain tuples, because snapshots store it.
+Stretch = tuple[float, float]  # The shares of a track at which it enters and leaves.
+
+
+class _Box(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+class _Piece(NamedTuple):
+    """A straight piece of a track, and the shares of the track at its ends."""
+
+    start: Point
+    end: Point
+    first: float
+    last: float
+
+    def share(self, part: float) -> float:
+        return self.first + part * (self.last - self.first)
 
 
 def outline_of(area: Area) -> Outline:
     """An edge that spans over half the globe is read as crossing longitude 180, unless it spans all of it."""
     polygons = []
-    for polygon in area.polygons:
-        rings = []
-        for ring in polygon:
-            points = [(unwrap(ring[0][0], polygon[0][0][0]), ring[0][1])]
-            for before, after in pairwise(ring):
-                step = after[0] - before[0]
-                points.append((points[-1][0] + (unwrap(step, 0) if 180 < abs(step) < 360 else step), after[1]))
-            rings.append((*points, points[0]))
-        polygons.append(tuple(rings))
+    for rings in area.polygons:
+        first_lon = rings[0][0][0]
+        polygons.append(tuple(_unwrapped(ring, first_lon) for ring in rings))
     return tuple(polygons)
 
 
 @lru_cache(maxsize=16384)
-def stretches_inside(track: Track, outline: Outline) -> tuple[tuple[float, float], ...]:
-    """As shares of the track, in order."""
-    merged: list[tuple[float, float]] = []
-    for enter, leave in sorted(stretch for polygon in outline for stretch in _stretches(track, polygon)):
+def stretches_inside(track: Track, outline: Outline) -> tuple[Stretch, ...]:
+    """In order, and joined where they touch."""
+    stretches = [stretch for polygon in outline for stretch in _stretches(track, polygon)]
+    merged: list[Stretch] = []
+    for enter, leave in sorted(stretches):
         if merged and enter <= merged[-1][1] + 1e-12:
             merged[-1] = merged[-1][0], max(leave, merged[-1][1])
         else:
@@ -40,36 +57,70 @@ def stretches_inside(track: Track, outline: Outline) -> tuple[tuple[float, float
     return tuple(merged)
 
 
-def _stretches(track: Track, polygon: tuple[Ring, ...]) -> Iterator[tuple[float, float]]:
+def _unwrapped(ring: list[list[float]], near_lon: float) -> Ring:
+    """The ring, closed, with longitudes that run on past 180."""
+    lon = unwrap(ring[0][0], near_lon)
+    points = [(lon, ring[0][1])]
+    for before, after in pairwise(ring):
+        step = after[0] - before[0]
+        if 180 < abs(step) < 360:
+            step = unwrap(step, 0)
+        lon += step
+        points.append((lon, after[1]))
+    return (*points, points[0])
+
+
+def _stretches(track: Track, polygon: Polygon) -> Iterator[Stretch]:
     lons, lats = zip(*polygon[0], strict=True)
-    west, east, south, north = min(lons), max(lons), min(lats), max(lats)
-    edges = [edge for ring in polygon for edge in pairwise(ring)]
+    box = _Box(min(lons), min(lats), max(lons), max(lats))
+    pieces = list(_pieces_near(track, box))
+    if not pieces:
+        return
+    if _is_box(polygon, box):
+        # Straits are boxes. Loading shapely for them would slow the start of every replay that passes one.
+        parts = [_parts_in_box(piece, box) for piece in pieces]
+    else:
+        from keelplan.sea.clipping import parts_inside
+
+        parts = parts_inside([(piece.start, piece.end) for piece in pieces], polygon)
+    for piece, inside in zip(pieces, parts, strict=True):
+        for enter, leave in inside:
+            yield piece.share(enter), piece.share(leave)
+
+
+def _pieces_near(track: Track, box: _Box) -> Iterator[_Piece]:
+    """The pieces that may meet the box, each moved by whole turns of the globe to the box's longitudes."""
     for (a, b), (first, last) in zip(pairwise(track.points), pairwise(track.shares), strict=True):
-        if max(a[1], b[1]) < south or min(a[1], b[1]) > north:
+        if max(a[1], b[1]) < box.south or min(a[1], b[1]) > box.north:
             continue
-        for turn in range(ceil((west - max(a[0], b[0])) / 360), floor((east - min(a[0], b[0])) / 360) + 1):
-            start, step = (a[0] + 360 * turn, a[1]), (b[0] - a[0], b[1] - a[1])
-            for enter, leave in pairwise(sorted({0.0, 1.0, *_crossings(start, step, edges)})):
-                middle = (enter + leave) / 2
-                if _contains(edges, (start[0] + middle * step[0], start[1] + middle * step[1])):
-                    yield first + enter * (last - first), first + leave * (last - first)
+        fewest_turns = ceil((box.west - max(a[0], b[0])) / 360)
+        most_turns = floor((box.east - min(a[0], b[0])) / 360)
+        for turns in range(fewest_turns, most_turns + 1):
+            shift = 360 * turns
+            yield _Piece((a[0] + shift, a[1]), (b[0] + shift, b[1]), first, last)
 
 
-def _crossings(start: Point, step: Point, edges: list[tuple[Point, Point]]) -> Iterator[float]:
-    for p, q in edges:
-        edge, offset = (q[0] - p[0], q[1] - p[1]), (p[0] - start[0], p[1] - start[1])
-        if skew := step[0] * edge[1] - step[1] * edge[0]:
-            along = (offset[0] * edge[1] - offset[1] * edge[0]) / skew
-            if 0 < along < 1 and 0 <= (offset[0] * step[1] - offset[1] * step[0]) / skew <= 1:
-                yield along
+def _is_box(polygon: Polygon, box: _Box) -> bool:
+    """Whether it has no hole, and goes once round the box's four corners."""
+    if len(polygon) > 1:
+        return False
+    edges = [(p, q) for p, q in pairwise(polygon[0]) if p != q]
+    corners = {(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}
+    has_no_diagonal = all(p[0] == q[0] or p[1] == q[1] for p, q in edges)
+    return len(edges) == 4 and has_no_diagonal and set(polygon[0]) == corners
 
 
-def _contains(edges: list[tuple[Point, Point]], point: Point) -> bool:
-    lon, lat = point
-    inside = False
-    for p, q in edges:
-        if (p[1] > lat) != (q[1] > lat):
-            inside ^= lon < p[0] + (lat - p[1]) * (q[0] - p[0]) / (q[1] - p[1])
-        elif p[1] == q[1] == lat and min(p[0], q[0]) <= lon <= max(p[0], q[0]):
-            return True  # A track along the edge is in the weather.
-    return inside
+def _parts_in_box(piece: _Piece, box: _Box) -> list[tuple[float, float]]:
+    """Liang-Barsky clipping of a piece that is near the box, from 0 at its start to 1 at its end."""
+    enter = 0.0
+    leave = 1.0
+    for axis, low, high in ((0, box.west, box.east), (1, box.south, box.north)):
+        start = piece.start[axis]
+        step = piece.end[axis] - start
+        if step:
+            near, far = sorted(((low - start) / step, (high - start) / step))
+            enter = max(enter, near)
+            leave = min(leave, far)
+    if enter >= leave:
+        return []
+    return [(enter, leave)]
