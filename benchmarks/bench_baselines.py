@@ -19,8 +19,9 @@ from keelplan.files.scenarios import scenario_text
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.generators.recipes import generate
-from keelplan.planning.judge import Judge, precedes
+from keelplan.planning.judge import Judge
 from keelplan.planning.mending import mend, with_speeds
+from keelplan.planning.ranking import precedes
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.codec import decode, encode
 from keelplan.runtime.solving.solver import Solver

@@ -7,7 +7,8 @@ from keelplan.fleet.state import FleetState
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.rules import RULES
 from keelplan.planning import neighbourhoods
-from keelplan.planning.judge import IMPOSSIBLE, Judge
+from keelplan.planning.judge import Judge
+from keelplan.planning.measures import IMPOSSIBLE
 from keelplan.planning.milp.stages import optimise
 from keelplan.runtime.codec import decode, encode
 from support.desk import Desk, first_request, planned

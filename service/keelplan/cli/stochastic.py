@@ -13,7 +13,7 @@ from keelplan.domain.base import InputError
 from keelplan.domain.uncertainty import Uncertainty
 from keelplan.files.saving import format_of, save_scenario
 from keelplan.files.scenarios import load_scenario
-from keelplan.planning.judge import IMPOSSIBLE
+from keelplan.planning.measures import IMPOSSIBLE
 from keelplan.risk.pareto import pareto_front, recipes_for
 from keelplan.risk.plotting import require_plot
 from keelplan.risk.recourse import Terms

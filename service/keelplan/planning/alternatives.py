@@ -10,9 +10,10 @@ from keelplan.domain.outputs import Cost, Stability
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Metric
 from keelplan.planning.effort import SHORTEST_SECONDS
-from keelplan.planning.judge import NOTABLE_SHARE, Candidate
+from keelplan.planning.judge import NOTABLE_SHARE
 from keelplan.planning.ladder import search
 from keelplan.planning.methods import Methods
+from keelplan.planning.ranking import Candidate
 from keelplan.planning.request import Answer, Outcome, Request
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import ceil
 from time import monotonic
 
-from keelplan.planning.effort import SHORTEST_SECONDS, Effort
+from keelplan.planning.effort import Effort
 from keelplan.planning.judge import Judge
 from keelplan.planning.milp.program import is_constant, value
 from keelplan.planning.milp.stages import Stages, build
@@ -13,15 +13,20 @@ from keelplan.planning.shaw import Item, Shaw
 
 
 def fix_and_optimise(
-    judge: Judge, region: Neighbourhood, shaw: Shaw, effort: Effort, progress: Callable[[], None]
+    judge: Judge,
+    region: Neighbourhood,
+    shaw: Shaw,
+    effort: Effort,
+    progress: Callable[[], None],
+    most_nodes: int | None = None,
 ) -> int:
     """Returns the number of solves."""
     model = build(judge, region)
-    stages, program = Stages(model, progress), model.program
+    stages, program = Stages(model, progress, most_nodes), model.program
     incumbent, solves = program.solution(), 0
     calls = sum(node.current is not None for node in model.frame.free)
     for solves in range(1, min(1 if calls <= shaw.size else 2 * ceil(calls / shaw.size), effort.iterations or 99) + 1):  # noqa: B007
-        if effort.seconds < SHORTEST_SECONDS:
+        if not effort.allows_a_solve():
             break
         used = [arc for arc in model.arcs if not is_constant(arc.used) and value(arc.used) > 0.5]
         items = [

@@ -1,12 +1,13 @@
 """The usual cure for a late vessel: another takes over a voyage, or the two exchange some, and the calls stay put."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.forecast.cargo import matters, stowage
 from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.locks import Locks
@@ -15,7 +16,7 @@ from keelplan.planning.stowing import fit_cargo
 from keelplan.sea.chart import Place
 
 # Of each round's exchanges, this many are evaluated in full, and this many are built on in the next round.
-OFFERED, KEPT = 8, 2
+OFFERED, KEPT = 4, 2
 TRIMMED_SHARE = 0.1
 
 Routes = dict[str, list[Call]]  # the calls that have not begun, by vessel
@@ -24,7 +25,7 @@ Routes = dict[str, list[Call]]  # the calls that have not begun, by vessel
 @dataclass(frozen=True)
 class _Assignment:
     routes: Routes
-    slips: dict[str, list[float]]  # hours late for each call, at top speed
+    slips: dict[str, list[float]]  # hours late for each call,
     handed_over: int
 
     @property
@@ -32,28 +33,33 @@ class _Assignment:
         return sum(map(sum, self.slips.values()))
 
 
-def handovers(base: Forecast, locks: Locks, has_time: Callable[[], bool]) -> Iterator[tuple[list[Call], set[str]]]:
-    """Plans with the times of the plan in force, each with the vessels whose calls differ. Speeds are left to set."""
-    search = _Search(base, locks, has_time)
+def handovers(
+    base: Forecast, locks: Locks, plan: list[Call] | None = None, hurried: bool = True
+) -> Iterator[tuple[list[Call], set[str]]]:
+    """Plans with the times of the given one, each with the vessels whose calls differ. Speeds are left to set.
+
+    With `hurried` a vessel is late if it is so at top speed, and otherwise if it would have to speed up.
+    """
+    search = _Search(base, locks, base.situation.plan if plan is None else plan, hurried)
     frontier = [search.given]
-    while frontier and has_time():
+    while frontier:
         found = [better for assignment in frontier for better in search.improvements(assignment)]
         found.sort(key=lambda assignment: (round(assignment.hours_late), assignment.handed_over))
         for assignment in found[:OFFERED]:
             changed = {name for name, route in assignment.routes.items() if route is not search.given.routes[name]}
             ahead = [call.revised(vessel=name) for name, route in assignment.routes.items() for call in route]
-            if has_time():
-                yield search.others + ahead, changed
+            yield search.others + ahead, changed
         frontier = found[:KEPT] if found and found[0].hours_late else []
 
 
 class _Search:
-    def __init__(self, base: Forecast, locks: Locks, has_time: Callable[[], bool]) -> None:
-        self.situation, self.has_time = base.situation, has_time
+    def __init__(self, base: Forecast, locks: Locks, plan: list[Call], hurried: bool) -> None:
+        self.situation = base.situation
+        self.hurried = hurried
         self.held = {call for call, aspects in locks.items() if "vessel" in aspects}
         self.places = {vessel.id: whereabouts(base, vessel) for vessel in self.situation.scenario.vessels}
-        self._arrivals: dict[tuple[str, Place, str, float, bool], float] = {}
-        plan = fit_cargo(base, self.situation.plan)
+        self._arrivals: dict[tuple[str, Place, str, float, bool, float], float] = {}
+        plan = fit_cargo(base, plan)
         self.others = [call for call in plan if call.id in self.situation.begun or call.vessel not in self.places]
         ahead = by_vessel([call for call in plan if call.id not in self.situation.begun])
         routes = {name: ahead.get(name, []) for name in self.places}
@@ -63,7 +69,7 @@ class _Search:
         """Exchanges around the first late call of the latest vessel that any other can help."""
         for late in sorted((v for v in now.slips if any(now.slips[v])), key=lambda v: -sum(now.slips[v])):
             first, helped = next(i for i, slip in enumerate(now.slips[late]) if slip), False
-            for helper in (name for name in now.routes if name != late and self.has_time()):
+            for helper in (name for name in now.routes if name != late):
                 for routes in self._exchanges(now.routes, late, first, helper):
                     slips = {name: self._slips(name, route) for name, route in routes.items()}
                     gain = sum(sum(now.slips[name]) - sum(own) for name, own in slips.items())
@@ -113,17 +119,24 @@ class _Search:
         for call in route:
             planned, hours = call.start_hours, situation.call_hours(call)
             origin = leg_origin(self.places[name].vessel, origin, call)
-            start = max(self._arrival(name, origin, call.port, free, call is route[0]), planned)
+            start = max(self._arrival(name, origin, call, free, call is route[0]), planned)
             for outage in sorted(situation.vessel_outages.get(name, ()), key=lambda outage: outage.since):
                 start = outage.until if outage.since < start + hours and outage.until > start else start
             slips.append(start - planned if start - planned >= situation.tolerance else 0.0)
             origin, free = call.port, planned + slips[-1] + hours
         return slips
 
-    def _arrival(self, name: str, origin: Place, port: str, depart: float, is_next: bool) -> float:
-        key, place = (name, origin, port, depart, is_next), self.places[name]
+    def _arrival(self, name: str, origin: Place, call: Call, depart: float, is_next: bool) -> float:
+        place = self.places[name]
+        speeds = place.vessel.speed_kn
+        knots = speeds.max
+        if not self.hurried:
+            knots = ordered_speed(place.vessel, call) if call.vessel == name else speeds.service
+            knots = max(knots, ordered_speed(place.vessel, call))
+        key = (name, origin, call.port, depart, is_next, knots)
         if key not in self._arrivals:
-            here = place if is_next and place.may_head_for(self.situation, port) else None
-            crossing = Crossing(self.situation, place.vessel, origin, port, here)
-            self._arrivals[key] = crossing.fastest(depart).arrival if crossing.ways else depart
+            here = place if is_next and place.may_head_for(self.situation, call.port) else None
+            crossing = Crossing(self.situation, place.vessel, origin, call.port, here)
+            arrivals = (crossing.sail(way, knots, depart).arrival for way in crossing.ways)
+            self._arrivals[key] = min(arrivals, default=depart)
         return self._arrivals[key]

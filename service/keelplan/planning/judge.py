@@ -1,114 +1,62 @@
-"""Ranks candidate plans by the evaluator's figures, in the order that the policy promises."""
+"""Measures each plan that a search proposes, gives a repair its last pass, and keeps the best."""
 
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import replace
 
-from keelplan.domain.outputs import Cost, Stability
-from keelplan.domain.plan import Call
-from keelplan.forecast.buffers import buffers_of
-from keelplan.forecast.changes import call_changes, sailing_changes
-from keelplan.forecast.evaluator import Forecast, evaluate
-from keelplan.forecast.rules import RULES
+from keelplan.domain.plan import Call, in_time_order
+from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.stability import pattern_of, stability
-from keelplan.forecast.whereabouts import with_plan
-from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
+from keelplan.planning import measures
+from keelplan.planning.differences import Difference, differences, stays_as_agreed, touched_vessels
+from keelplan.planning.locks import broken_locks, calls_in_doubt, diverted, too_sudden
+from keelplan.planning.ranking import Budget, Candidate, Ranked, Ranking, limits_of, precedes
+from keelplan.planning.repair import last_pass
+from keelplan.planning.repair.bench import Bench
 from keelplan.planning.request import Answer, Outcome, Request
+from keelplan.planning.windfalls import Windfalls
 
-# How much a day beyond a tank's limit weighs beside the peak of the breach.
-DURATION_WEIGHT = 0.01
+# A saving of less than this share of the operating cost is not worth another round of search.
 NOTABLE_SHARE = 0.002
-IMPOSSIBLE = ("delay", "berth", "outage", "cargo", "speed", "cancelled", "heel", "grid")
-
-Ranked = list[tuple[float, float]]  # values in order of priority, each with the difference that counts as a tie
-
-
-@dataclass(frozen=True)
-class Candidate:
-    plan: list[Call]
-    forecast: Forecast
-    cost: Cost
-    exposure: float  # the price of the buffers that it lacks
-    stability: Stability
-    broken_locks: int
-    broken_rules: float
-    breach: float
-    miss: float
-    metric: float
-    changes: int
-    touched: frozenset[str]  # vessels with any change, of speed and route too
-    has_margin: bool  # on its legs, as its maker claims
-    tank_hours_lacking: float  # of the margin
-    gap: float | None
-
-    @property
-    def weighed_cost(self) -> float:
-        return self.cost.total + self.exposure
-
-
-def breach_of(forecast: Forecast) -> float:
-    return sum(breach.peak + DURATION_WEIGHT * breach.quantity_days for breach in forecast.breaches)
-
-
-def miss_of(forecast: Forecast) -> float:
-    return sum(charge.miss for charge in forecast.charges) + forecast.broken_promises
-
-
-def broken_rules_of(forecast: Forecast) -> float:
-    """Calls that break any."""
-    broken = {v.call or v.key: 1 if v.call else v.amount for v in forecast.violations if v.kind in RULES}
-    return sum(broken.values())
-
-
-def tank_hours_lacking(forecast: Forecast) -> float:
-    """Each call should find its tank, and leave it, `margin_hours` of the tank's own flow inside the limits."""
-    situation, lacking = forecast.situation, 0.0
-    margin = situation.scenario.policy.margin_hours
-    for port in situation.scenario.ports if margin else ():
-        for tank in port.tanks:
-            curve, per_hour = forecast.curves.get((port.id, tank.product)), abs(tank.rate_per_day) / 24
-            for visit in forecast.at_port[port.id] if curve and per_hour else ():
-                if curve and tank.product in visit.call.moves and not visit.begun and visit.end < situation.end:
-                    for level in (curve.at(visit.start), curve.at(visit.end)):
-                        lacking += max(margin - max(min(level - tank.min, tank.max - level), 0) / per_hour, 0)
-    return lacking
-
-
-def is_possible(forecast: Forecast) -> bool:
-    """An outage that interrupts a call in progress is a fact, not a flaw of the plan."""
-    return not any(v.kind in IMPOSSIBLE and v.call not in forecast.situation.begun for v in forecast.violations)
-
-
-def precedes(first: Ranked, second: Ranked) -> bool:
-    for (mine, tie), (theirs, _) in zip(first, second, strict=True):
-        if abs(mine - theirs) > tie:
-            return mine < theirs
-    return False
 
 
 class Judge:
     """Keeps every candidate, because finding a cheaper one lowers the budget and so can change which is best."""
 
     def __init__(self, request: Request, base: Forecast) -> None:
-        self.request, self.base = request, base
-        self.locks = locks_of(base)
-        self.buffers = buffers_of(base.situation)
-        self.pattern = pattern_of(base.situation.plan, base.situation.scenario.guest_by_id)
-        self.unit = max(size for vessel in base.situation.scenario.vessels for size in vessel.capacity.values())
-        self.floor = self._limit_for(request.undisturbed)
-        if request.offers:
-            # Stability is worth the allowance, so a spot order has to earn more than that.
-            self.floor = base.cost.total - request.cost_budget * base.cost.operating
-        if request.cost_limit is not None:
-            self.floor = request.cost_limit
-        self.limit = self.floor
+        scenario = base.situation.scenario
+        self.request = request
+        self.base = base
+        self.bench = Bench(base, request)
+        self.locks = self.bench.locks
+        self.buffers = self.bench.buffers
+        self.pattern = pattern_of(base.situation.plan, scenario.guest_by_id)
+        self.unit = max(size for vessel in scenario.vessels for size in vessel.capacity.values())
+        self.windfalls = Windfalls(base, request.offers, counted=not request.is_sparing)
+        self.budget = Budget(request, base)
         self.bound: float | None = None
-        self._best: Candidate | None = None
+        self.stage: str | None = None  # that is offering plans now
+        self._in_doubt = calls_in_doubt(base)
+        self._ranking: Ranking | None = None
         self._pool: list[Candidate] = []
+        self._passed_over: list[Candidate] = []
+        self._finished: list[list[Call]] = []
+
+    @property
+    def ranking(self) -> Ranking:
+        assert self._ranking, "a plan that can be sailed is offered first"
+        return self._ranking
 
     @property
     def best(self) -> Candidate:
-        assert self._best, "the mended plan in force is offered first"
-        return self._best
+        return self.ranking.best
+
+    @property
+    def limit(self) -> float:
+        return self._ranking.limit if self._ranking else self.floor
+
+    @property
+    def floor(self) -> float:
+        """The limit is never below this, whatever else is found."""
+        return self.budget.floor
 
     @property
     def candidates(self) -> list[Candidate]:
@@ -116,34 +64,63 @@ class Judge:
         return list(self._pool)
 
     def offer(self, plan: list[Call], has_margin: bool = False, gap: float | None = None) -> Candidate | None:
-        """Returns None for a plan that cannot be sailed."""
-        old, forecast = self.base.situation.plan, evaluate(with_plan(self.base, plan))
-        if self._pool and (not is_possible(forecast) or diverted(self.base, forecast) or too_sudden(self.base, plan)):
+        """Returns the plan as it was offered, before any last pass; None if it cannot be sailed."""
+        candidate = self.measure(plan)
+        if self._pool and not self.is_allowed(candidate):
             return None
-        scenario = forecast.situation.scenario
-        measures = stability(self.pattern, pattern_of(plan, scenario.guest_by_id))
-        changes = call_changes(old, plan)
-        touched = {change.vessel for change in changes + sailing_changes(self.base, forecast)}
-        touched |= {self.base.visits[change.call].call.vessel for change in changes if change.kind == "vessel"}
-        candidate = Candidate(
+        candidate = replace(candidate, has_margin=has_margin, gap=gap)
+        if not self.request.is_repair or self.request.as_in_the_papers:
+            self._admit(candidate)
+        elif not self._pool or not precedes(self.limits(self.best), self.limits(candidate)):
+            self._finish(candidate)
+        return candidate
+
+    def offer_the_likely(self, drafts: list[Candidate]) -> None:
+        """Of drafts that hold little that is needless, only those that would win or set the budget get a last pass."""
+        drafts = list(drafts)
+        while drafts:
+            rivals = self._with_least_broken([*self._pool, *drafts])
+            ranking = Ranking(self.request, self.budget, self.unit, [replace(c, has_margin=False) for c in rivals])
+            likely = [
+                draft for draft in drafts if draft.plan is ranking.best.plan or draft.plan is ranking.cheapest.plan
+            ]
+            likely += [draft for draft in drafts if self._shows_overpaying(draft, ranking.best)][:1]
+            if not likely:
+                break
+            drafts = [draft for draft in drafts if draft is not likely[0]]
+            self.offer(likely[0].plan)
+        self._passed_over += drafts
+
+    def measure(self, plan: list[Call]) -> Candidate:
+        situation = self.base.situation
+        forecast = self.bench.forecast(plan)
+        steadiness = stability(self.pattern, pattern_of(plan, situation.scenario.guest_by_id))
+        changes = frozenset(differences(situation.plan, plan))
+        broken = broken_locks(self.locks, situation.plan, plan)
+        return Candidate(
             plan=plan,
             forecast=forecast,
-            cost=forecast.cost.with_moves(scenario.policy.move_cost_per_day * measures.shift_hours / 24),
+            cost=forecast.cost.with_moves(situation.scenario.policy.move_cost_per_day * steadiness.shift_hours / 24),
+            windfall=self.windfalls.of_plan(forecast) if self.request.is_sparing else 0.0,
             exposure=self.buffers.exposure(forecast) if self.buffers else 0.0,
-            stability=measures,
-            broken_locks=len(broken_locks(self.locks, old, plan)),
-            broken_rules=broken_rules_of(forecast),
-            breach=breach_of(forecast),
-            miss=miss_of(forecast),
-            metric=measures.of(self.request.metric),
-            changes=len(changes),
-            touched=frozenset(touched),
-            has_margin=has_margin,
-            tank_hours_lacking=tank_hours_lacking(forecast),
-            gap=gap,
+            stability=steadiness,
+            locks_broken_by_choice=sum(call not in self._in_doubt for call, _ in broken),
+            broken_locks=len(broken),
+            broken_rules=measures.broken_rules_of(forecast),
+            breach=measures.breach_of(forecast),
+            miss=measures.miss_of(forecast),
+            let_down=measures.orders_let_down(self.base, forecast),
+            metric=steadiness.of(self.request.metric),
+            differences=changes,
+            moves_as_agreed=frozenset(change for change in changes if self._is_agreed_move(change, forecast)),
+            touched=touched_vessels(situation.plan, plan),
+            stage=self.stage,
         )
-        self._admit(candidate)
-        return candidate
+
+    def is_allowed(self, candidate: Candidate) -> bool:
+        if not measures.is_possible(candidate.forecast) or diverted(self.base, candidate.forecast):
+            return False
+        return not too_sudden(self.base, candidate.plan, self.request.notice_hours)
 
     def answer(self, outcome: Outcome, chosen: Candidate | None = None) -> Answer:
         chosen = chosen or self.best
@@ -157,6 +134,8 @@ class Judge:
             broken_locks=chosen.broken_locks,
             cost=chosen.cost.total,
             bound=None if self.bound is None or not self.keeps_limits() else min(self.bound, chosen.cost.total),
+            prices=self._prices_of_keeping(chosen),
+            stage=chosen.stage,
         )
 
     def keeps_limits(self) -> bool:
@@ -169,47 +148,70 @@ class Judge:
         """By enough to go on searching for."""
         if not self.improved_on(earlier):
             return False
-        now, then = self.rank(self.best), self.rank(earlier)
-        only_cost = not precedes(*(ranks[:-2] for ranks in (now, then)))
-        return not only_cost or earlier.weighed_cost - self.best.weighed_cost > NOTABLE_SHARE * earlier.cost.operating
+        # The last two places of a rank are the cost and a tie-break.
+        if precedes(self.rank(self.best)[:-2], self.rank(earlier)[:-2]):
+            return True
+        return earlier.weighed_cost - self.best.weighed_cost > NOTABLE_SHARE * earlier.cost.operating
 
     def fits(self, candidate: Candidate, limit: float | None = None) -> bool:
-        if self.request.offers and set(self.request.offers) <= set(candidate.forecast.unserved):
-            return False
-        return candidate.cost.total <= (self.limit if limit is None else limit) + self._cost_tie(candidate)
+        return self.ranking.fits(candidate, limit)
 
     def limits(self, candidate: Candidate) -> Ranked:
-        counts: Ranked = [(candidate.broken_locks, 0), (candidate.broken_rules, 0)]
-        return [*counts, (candidate.breach, 1e-4 * self.unit), (candidate.miss, 2e-3)]
+        return limits_of(candidate, self.unit)
 
     def rank(self, candidate: Candidate) -> Ranked:
-        cost, changes = (candidate.weighed_cost, self._cost_tie(candidate)), (candidate.changes, 0)
-        if self.request.metric == "cost":
-            return [*self.limits(candidate), cost, changes]
-        tie = {"qd": 1e-4 * self.unit, "shift": 0.03}.get(self.request.metric, 0)
-        margin = (candidate.tank_hours_lacking + (not candidate.has_margin), 0.1)
-        steadiness = [(candidate.metric, tie), changes, (len(candidate.touched), 0), margin]
-        return [*self.limits(candidate), (not self.fits(candidate), 0), *steadiness, cost]
+        return self.ranking.rank(candidate)
+
+    def _finish(self, offered: Candidate) -> None:
+        plan = in_time_order(offered.plan)
+        if plan in self._finished:
+            return
+        self._finished.append(plan)
+        finished = [self.measure(own) for own in last_pass.finish(self.bench, plan)]
+        finished = [candidate for candidate in finished if self.is_allowed(candidate)] or [offered]
+        # The last has the margin, and any before it stands by in case that is over budget.
+        for candidate in finished:
+            self._admit(replace(candidate, has_margin=candidate is finished[-1], gap=offered.gap))
 
     def _admit(self, candidate: Candidate) -> None:
-        if self._pool and precedes(self.limits(self.best), self.limits(candidate)):
+        if self._pool and self.request.offers and not self._pays(candidate):
             return
-        if self._pool and self.request.offers and not self.fits(candidate):
-            return
-        self._pool = [other for other in self._pool if not precedes(self.limits(candidate), self.limits(other))]
-        self._pool.append(candidate)
-        cheapest = min((other.cost for other in self._pool), key=lambda cost: cost.total)
-        follows_cheapest = not self.request.offers and self.request.cost_limit is None
-        dearer = follows_cheapest and cheapest.total > self.request.undisturbed.total
-        self.limit = self._limit_for(cheapest) if dearer else self.floor
-        # On a tie the later one wins: it has been through more stages.
-        self._best = reduce(lambda a, b: a if precedes(self.rank(a), self.rank(b)) else b, self._pool)
+        self._pool = self._with_least_broken([*self._pool, candidate])
+        self._ranking = Ranking(self.request, self.budget, self.unit, self._pool)
         if self.request.metric == "cost":
             self._pool = [self.best]
 
-    def _limit_for(self, reference: Cost) -> float:
-        return reference.total + self.request.cost_budget * reference.operating
+    def _pays(self, candidate: Candidate) -> bool:
+        """A spot order also has to earn what the orders that give way to it are worth."""
+        already = sum(measures.orders_let_down(self.base, self.base).values())
+        displaced = max(candidate.orders_let_down - already, 0)
+        return self.fits(candidate, self.limit - self.ranking.order_worth * displaced)
 
-    @staticmethod
-    def _cost_tie(candidate: Candidate) -> float:
-        return 1e-6 * candidate.cost.operating + 1e-3
+    def _with_least_broken(self, candidates: list[Candidate]) -> list[Candidate]:
+        least = self.limits(candidates[0])
+        for candidate in candidates:
+            if precedes(self.limits(candidate), least):
+                least = self.limits(candidate)
+        return [candidate for candidate in candidates if not precedes(least, self.limits(candidate))]
+
+    def _shows_overpaying(self, draft: Candidate, best: Candidate) -> bool:
+        """Whether `change_cost` may need the draft in the pool, to rule out a repair that pays to spare its moves."""
+        if self.base.situation.scenario.policy.change_cost is None:
+            return False
+        return len(draft.moves_as_agreed) > len(best.moves_as_agreed) and draft.price < best.price
+
+    def _is_agreed_move(self, change: Difference, forecast: Forecast) -> bool:
+        name, kind = change
+        if kind != "start":
+            return False
+        call = forecast.visits[name].call
+        return stays_as_agreed(forecast.situation, call, self.base.visits[name].planned, call.start_hours)
+
+    def _prices_of_keeping(self, chosen: Candidate) -> dict[str, float]:
+        prices: dict[str, float] = {}
+        for other in self._with_least_broken([chosen, *self._pool, *self._passed_over]):
+            extra = round(other.price - chosen.price, 2)
+            if extra > 0 and other.let_down.keys() < chosen.let_down.keys():
+                for order in chosen.let_down.keys() - other.let_down.keys():
+                    prices[order] = min(prices.get(order, extra), extra)
+        return dict(sorted(prices.items()))

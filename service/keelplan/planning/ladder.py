@@ -1,24 +1,22 @@
-"""The repair ladder: speeds alone, handing voyages over, retiming, rerouting. It climbs only as far as it needs to."""
+"""The repair ladder: the obvious repairs first, and then searches that can only improve on them.
+
+Every stage ends by count. The clock can cut the ladder short but never steers it, so with more time a run does the
+same and then goes on.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Future
 
 from keelplan.domain.plan import Call
 from keelplan.planning import neighbourhoods
-from keelplan.planning.effort import Effort, meanwhile
+from keelplan.planning.differences import touched_vessels
+from keelplan.planning.effort import OutOfTimeError, meanwhile
 from keelplan.planning.first_plan import plan_from_nothing
 from keelplan.planning.methods import Methods
+from keelplan.planning.obvious.repairs import ObviousRepairs, is_beyond_improvement, is_steady
+from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.request import Answer, Outcome, Request
-from keelplan.planning.strategies import plan_with_buffers, repair_with_buffers
-
-# Regions in a row that may bring nothing before a round of fix-and-optimise ends.
-PATIENCE, PATIENCE_ALONE = 3, 6
-# Of ALNS in one round, for each call that it may move.
-ITERATIONS_PER_CALL = 25
-# A steady plan with no more changes than this is not worth a search.
-FEW_CHANGES = 2
-# A repair is waited for, so it ends when a few short rounds have gained nothing.
-ROUND_SECONDS = 2.5
+from keelplan.planning.strategies import plan_with_buffers
 
 
 def solve(request: Request, report: Callable[[Answer], None] = lambda answer: None) -> Answer:
@@ -29,72 +27,104 @@ def solve(request: Request, report: Callable[[Answer], None] = lambda answer: No
 
 def search(methods: Methods) -> Outcome:
     """Leaves what it finds with the methods' judge."""
-    request, buffers = methods.request, methods.judge.buffers
-    if request.metric == "cost" and not (methods.base.ahead or request.offers):
-        outcome = plan_with_buffers(methods, buffers) if buffers else plan_from_nothing(methods)
-    else:
-        outcome = repair_with_buffers(methods, buffers, _repair) if buffers else _repair(methods)
+    if methods.request.is_repair:
+        try:
+            return _Ladder(methods).climb()
+        except OutOfTimeError:
+            return "deadline"
+    buffers = methods.judge.buffers
+    outcome = plan_with_buffers(methods, buffers) if buffers else plan_from_nothing(methods)
     return outcome or ("searched" if methods.has_time() else "deadline")
 
 
-def _repair(methods: Methods) -> Outcome | None:
-    judge, effort, method = methods.judge, methods.effort, methods.policy.method
-    methods.speed_up()
-    if methods.is_steady() and not judge.best.changes:
-        return "proven"
-    if any(violation.kind == "unserved" for violation in methods.base.violations) or not methods.base.ahead:
-        methods.construct(effort.part(0.3))
-    methods.progress()
-    if method == "milp":
-        return methods.solve_whole(1) or "deadline"
-    if method == "auto":
-        if methods.is_small() and (outcome := methods.solve_whole(0.6)):
-            return outcome
-        methods.hand_over(effort.part(0.25))
-    if methods.is_steady() and judge.best.changes <= FEW_CHANGES:
-        methods.retime(neighbourhoods.retimings(judge), effort)
-    else:
-        _search(methods)
-    return None
+class _Ladder:
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self._judge = methods.judge
+        self._obvious = ObviousRepairs(methods.judge)
 
+    def climb(self) -> Outcome:
+        # Nothing is reported before this is done: without an answer the fleet works these out for itself.
+        self._obvious.offer_all()
+        self._methods.progress()
+        if is_beyond_improvement(self._judge):
+            return "proven"
+        for stage in (self._whole_model, self._few_changes, self._rounds):
+            if outcome := stage():
+                return outcome
+        return "searched"
 
-def _search(methods: Methods) -> None:
-    """In rounds: ALNS on one core and the model on the other, each from the best plan of the round before."""
-    judge, fruitless, needs_retiming, rounds = methods.judge, 0, True, 0
-    while methods.has_time() and fruitless < (1 if methods.is_steady() else 3 if judge.best.forecast.violations else 2):
-        before, effort, rounds = (
-            judge.best,
-            methods.effort.part(0.5 if methods.effort.seconds > 1.5 else 0.85, ROUND_SECONDS * (1 + fruitless)),
-            rounds + 1,
-        )
-        searching = _start_alns(methods, effort) if methods.has_kernels() else None
-        if needs_retiming:
-            methods.retime(neighbourhoods.retimings(judge), effort)
-        elif not searching or methods.policy.method == "auto":
-            methods.fix_and_optimise(effort, PATIENCE if searching else PATIENCE_ALONE)
-        modelled = judge.best
-        for plan in searching.result() if searching else ():
-            methods.offer_calls(plan)
-        needs_retiming, fruitless = judge.improved_on(modelled), 0 if judge.gained_on(before) else fruitless + 1
-        if effort.iterations and rounds == 2:
-            return
-
-
-def _start_alns(methods: Methods, effort: Effort) -> "Future[list[list[Call]]] | None":
-    judge, request = methods.judge, methods.request
-    steadiest = methods.new_alns()
-    if steadiest is None:
+    def _whole_model(self) -> Outcome | None:
+        methods = self._methods
+        self._judge.stage = "whole-model"
+        if methods.policy.method == "milp":
+            return methods.solve_whole(1) or "searched"
+        if methods.policy.method == "auto" and methods.is_small():
+            return methods.solve_whole(1)
         return None
-    # The budget follows from the cheapest repair, unless one as cheap as the plan in force is known.
-    cheapest = methods.new_alns() if judge.limit != judge.floor and request.metric != "cost" else None
-    floor, allowance = judge.floor, request.cost_budget * judge.best.cost.operating
-    iterations = effort.iterations or ITERATIONS_PER_CALL * max(len(steadiest.encoding.current), 10)
 
-    def search() -> list[list[Call]]:
-        plans = []
-        if cheapest:
-            plans.append(cheapest.run(effort.part(0.35), iterations / 2, "cost"))
-            steadiest.limit = min(steadiest.limit, max(cheapest.cost + allowance, floor))
-        return [*plans, steadiest.run(effort, iterations, request.metric)]
+    def _few_changes(self) -> Outcome | None:
+        judge = self._judge
+        if is_steady(judge) and judge.best.changes <= PARAMS.few_changes and not judge.buffers:
+            return "searched"
+        return None
 
-    return meanwhile(search)
+    def _rounds(self) -> None:
+        """ALNS on one core and the model on the other, each from the best plan of the round before."""
+        judge = self._judge
+        idle_rounds = 0
+        needs_retiming = True
+        for _ in range(PARAMS.rounds):
+            before = judge.best
+            searching = self._start_alns()
+            self._model_a_part(needs_retiming, alone=searching is None)
+            modelled = judge.best
+            if searching:
+                self._take_routes(searching.result())
+            needs_retiming = judge.improved_on(modelled)
+            idle_rounds = 0 if judge.gained_on(before) else idle_rounds + 1
+            patience = PARAMS.idle_rounds_with_violations if judge.best.forecast.violations else PARAMS.idle_rounds
+            if idle_rounds >= patience:
+                return
+
+    def _model_a_part(self, needs_retiming: bool, alone: bool) -> None:
+        methods = self._methods
+        if needs_retiming:
+            self._judge.stage = "model"
+            methods.retime(neighbourhoods.retimings(self._judge), methods.effort)
+        if alone or (methods.policy.method == "auto" and not needs_retiming):
+            self._judge.stage = "fix-and-optimise"
+            methods.fix_and_optimise(methods.effort, PARAMS.regions_alone if alone else PARAMS.regions)
+
+    def _start_alns(self) -> "Future[list[list[Call]]] | None":
+        methods = self._methods
+        judge = self._judge
+        methods.effort.require_time()
+        steadiest = methods.new_alns() if methods.has_kernels() else None
+        if steadiest is None:
+            return None
+        iterations = methods.policy.iterations or PARAMS.iterations_for(len(steadiest.encoding.current))
+        # The budget follows from the cheapest repair, unless one that keeps every order is as cheap as the plan was.
+        is_dear = judge.limit != judge.floor or bool(judge.best.let_down)
+        cheapest = methods.new_alns() if is_dear and methods.request.metric != "cost" else None
+
+        def run() -> list[list[Call]]:
+            plans = []
+            if cheapest:
+                plans.append(cheapest.run_for_cheapest_repair(methods.effort, iterations))
+            plans.append(steadiest.run(methods.effort, iterations, methods.request.metric))
+            return plans
+
+        return meanwhile(run)
+
+    def _take_routes(self, plans: list[list[Call]]) -> None:
+        """Each as ALNS timed it, and as a scheduler would time the same routes."""
+        methods = self._methods
+        self._judge.stage = "alns"
+        for plan in plans:
+            methods.effort.require_time()
+            methods.offer_calls(plan)
+            if methods.request.is_sparing:
+                vessels = sorted(touched_vessels(methods.base.situation.plan, plan))
+                self._obvious.time_like_a_scheduler(plan, vessels)
+                methods.progress()

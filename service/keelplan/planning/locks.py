@@ -7,6 +7,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.whereabouts import whereabouts
+from keelplan.planning.measures import IMPOSSIBLE
 
 Aspect = Literal["vessel", "time", "quantity"]
 Locks = dict[str, tuple[Aspect, ...]]
@@ -24,6 +25,11 @@ def locks_of(forecast: Forecast) -> Locks:
         elif call.pin:
             locks[call.id] = (call.pin,)
     return locks
+
+
+def calls_in_doubt(forecast: Forecast) -> set[str]:
+    """Those that cannot take place as the plan in force has them. Only their locks may have to yield."""
+    return {violation.call for violation in forecast.violations if violation.call and violation.kind in IMPOSSIBLE}
 
 
 def broken_locks(locks: Locks, old: list[Call], new: list[Call]) -> list[tuple[str, Aspect]]:
@@ -58,13 +64,25 @@ def notice_hours(scenario: Scenario, carrier: str, loads: bool) -> float:
     return charter.notice_hours if charter and loads else 0.0
 
 
-def too_sudden(before: Forecast, plan: list[Call]) -> bool:
-    """Whether it gives a charter, a buyer or a supplier a new call with less notice than they need."""
+def earliest_start(before: Forecast, call: Call, notice: float) -> float:
+    """A call may keep its time or be put off however near it is. Anything sooner or new needs notice."""
     situation = before.situation
+    was = before.visits.get(call.id)
+    earliest = situation.now + notice
+    if was and was.call.port == call.port:
+        earliest = max(min(earliest, was.planned), situation.now)
+    if not (was and was.call.vessel == call.vessel):
+        earliest = max(earliest, situation.now + notice_hours(situation.scenario, call.vessel, call.loads))
+    return earliest
+
+
+def too_sudden(before: Forecast, plan: list[Call], notice: float = 0.0) -> bool:
+    """Whether it starts a call sooner than people could act on, or than a charter, a buyer or a supplier needs."""
     for call in plan:
-        was, notice = before.visits.get(call.id), notice_hours(situation.scenario, call.vessel, call.loads)
-        is_new = notice and not (was and was.call.vessel == call.vessel)
-        if is_new and call.start_hours < situation.now + notice - ROUNDING_HOURS:
+        was = before.visits.get(call.id)
+        if was and (was.call.start, was.call.vessel, was.call.port) == (call.start, call.vessel, call.port):
+            continue
+        if call.start_hours < earliest_start(before, call, notice) - ROUNDING_HOURS:
             return True
     return False
 

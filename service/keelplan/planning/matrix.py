@@ -8,9 +8,9 @@ from keelplan.domain.base import LARGEST
 from keelplan.domain.scenario import Metric
 from keelplan.planning.alternatives import ends_by_count
 from keelplan.planning.buffered import without_buffers
-from keelplan.planning.judge import Candidate
 from keelplan.planning.ladder import search
 from keelplan.planning.methods import Methods
+from keelplan.planning.ranking import Candidate
 from keelplan.planning.request import Request
 from keelplan.planning.speeds import ROUNDING_FUEL
 
@@ -33,7 +33,9 @@ class Matrix:
 
 def matrix_of(request: Request) -> Matrix:
     """From the whole model if the problem is small or the method is `milp`, and otherwise from a search a metric."""
-    request = replace(request, situation=without_buffers(request.situation), offers=(), cost_limit=LARGEST)
+    request = replace(
+        request, situation=without_buffers(request.situation), offers=(), cost_limit=LARGEST, as_in_the_papers=True
+    )
     pool, methods = _Pool(request), Methods(replace(request, metric="cost"), lambda answer: None)
     methods.speed_up()
     by_model = methods.policy.method == "milp" or methods.is_small()

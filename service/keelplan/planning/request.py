@@ -25,6 +25,24 @@ class Request:
     # For the studies: limits, budget, metric and cost alone decide, and nothing is taken back or rounded.
     as_in_the_papers: bool = False
 
+    @property
+    def is_repair(self) -> bool:
+        """Otherwise it asks for a plan from nothing."""
+        has_calls_ahead = any(call.id not in self.situation.begun for call in self.situation.plan)
+        return self.metric != "cost" or has_calls_ahead or bool(self.offers)
+
+    @property
+    def is_sparing(self) -> bool:
+        """Whether the answer may hold only what the trouble needs."""
+        return self.metric != "cost" and not self.as_in_the_papers
+
+    @property
+    def notice_hours(self) -> float:
+        """That people need of a call which is added or brought forward."""
+        if self.as_in_the_papers or not self.situation.plan:
+            return 0.0
+        return self.situation.scenario.policy.notice_hours
+
 
 @dataclass(frozen=True)
 class Answer:

@@ -23,7 +23,7 @@ def fit_cargo(base: Forecast, plan: list[Call]) -> list[Call]:
         if vessel := situation.scenario.vessel_by_id.get(name):
             fitted += _fit_route(situation, whereabouts(base, vessel), calls)
         else:
-            wanted = (_as_ordered(situation, call) for call in calls if not call.order or situation.order_of(call))
+            wanted = (as_ordered(situation, call) for call in calls if not call.order or situation.order_of(call))
             fitted += [call.revised(speed_kn=None, route=None, cool_down=None) for call in wanted]
     return in_time_order(fitted)
 
@@ -34,7 +34,7 @@ def _fit_route(situation: Situation, place: Whereabouts, calls: list[Call]) -> l
     for call in calls:
         if call.order and not situation.order_of(call):
             continue
-        fitted, hours = _as_ordered(situation, call), max(call.start_hours - time, 0.0)
+        fitted, hours = as_ordered(situation, call), max(call.start_hours - time, 0.0)
         arriving = boiled(vessel, aboard, hours)
         if vessel.cool_down and call.loads and not call.cool_down and heel_lacking(vessel, arriving):
             lacking = vessel.cool_down.heel + vessel.boils_per_hour * hours - sum(aboard.values())
@@ -55,7 +55,7 @@ def _fit_route(situation: Situation, place: Whereabouts, calls: list[Call]) -> l
     return kept
 
 
-def _as_ordered(situation: Situation, call: Call) -> Call:
+def as_ordered(situation: Situation, call: Call) -> Call:
     order, moves = situation.order_of(call), call.moves
     if order and (off := quantity_off(order, -moves.get(order.product, 0.0))):
         return call.moving(moves | {order.product: moves.get(order.product, 0.0) + off})

@@ -1,6 +1,6 @@
-"""Planning and repairing under the robustness strategies. The model knows the buffers; the other searches do not."""
+"""Planning under the robustness strategies. The model knows the buffers; the other searches do not."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 from keelplan.domain.plan import Call, by_vessel
@@ -18,7 +18,7 @@ from keelplan.planning.speeds import set_speeds
 
 # Of the time that is left, for each search with the buffers built in, halved or left out.
 TRY_SHARE = 0.4
-REPAIR_SHARE, PATIENCE = 0.85, 3
+PATIENCE = 3
 
 
 def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
@@ -44,31 +44,14 @@ def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
     return None
 
 
-def repair_with_buffers(
-    methods: Methods, buffers: Buffers, repair: Callable[[Methods], Outcome | None]
-) -> Outcome | None:
-    """The usual repair, and then buffers for the vessels that it affects anyway."""
-    judge, whole = methods.judge, methods.effort
-    methods.effort = replace(whole, until=whole.part(REPAIR_SHARE).until)
-    outcome = repair(methods) or (None if methods.has_time() else "deadline")
-    methods.effort, best = whole, judge.best
-    margin = methods.policy.margin_hours if best.has_margin and methods.request.metric != "cost" else 0
-    judge.offer(with_slack(methods.base, best.plan, best.touched, buffers, margin), best.has_margin, best.gap)
-    if best.changes and best.gap is None:  # It has not been through the model.
-        methods.retime(neighbourhoods.retimings(judge), whole)
-    return outcome
-
-
-def with_slack(
-    base: Forecast, plan: list[Call], vessels: Collection[str], buffers: Buffers, margin_hours: float = 0
-) -> list[Call]:
+def with_slack(base: Forecast, plan: list[Call], vessels: Collection[str], buffers: Buffers) -> list[Call]:
     """The same calls, with these vessels fast enough to have their extra sailing time in hand, where they can."""
     situation, share, spare_hours = base.situation, buffers.sailing_share, {}
     for name, calls in by_vessel([call for call in plan if call.id not in situation.begun]).items():
         if name in vessels and (vessel := situation.scenario.vessel_by_id.get(name)):
             free = max(whereabouts(base, vessel).free, situation.now)
             for call in calls:
-                spare_hours[call.id] = max((call.start_hours - free) * share / (1 + share), margin_hours)
+                spare_hours[call.id] = max(call.start_hours - free, 0) * share / (1 + share)
                 free = call.start_hours + situation.call_hours(call)
     return set_speeds(base, plan, vessels, spare_hours, insist=bool(share))
 

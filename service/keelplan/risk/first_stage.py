@@ -8,7 +8,8 @@ from keelplan.domain.outputs import Cost
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
-from keelplan.planning.judge import Candidate, Judge, precedes
+from keelplan.planning.judge import Judge
+from keelplan.planning.ranking import Candidate, precedes
 from keelplan.planning.request import Request
 from keelplan.risk.recourse import Terms, Weather
 
@@ -29,7 +30,7 @@ def improve(calm: Situation, scenarios: list[Situation], terms: Terms, changes: 
     In a calm, the plan keeps its pins and limits and violates no more than the given one does.
     """
     random, still, weathers = Random(seed), Weather(calm, terms), [Weather(own, terms) for own in scenarios]
-    judge = Judge(Request(calm, "cost", 0, Cost.of(), 0, ""), evaluate(calm))
+    judge = Judge(Request(calm, "cost", 0, Cost.of(), 0, "", as_in_the_papers=True), evaluate(calm))
     given = judge.offer(calm.plan)
     assert given
     slowed = judge.offer(still.sailed(calm.plan, paths=False))

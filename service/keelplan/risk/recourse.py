@@ -13,8 +13,8 @@ from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit, leg_origin, start_place
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.handovers import handovers
-from keelplan.planning.judge import breach_of, broken_rules_of, is_possible, miss_of
 from keelplan.planning.locks import locks_of
+from keelplan.planning.measures import breach_of, broken_rules_of, is_possible, miss_of
 from keelplan.planning.mending import mend, to_minute
 from keelplan.planning.speeds import Crossing, Sailing, ordered
 from keelplan.sea.chart import Place
@@ -71,7 +71,7 @@ class Weather:
             best = min(best, self._priced(plan, plan, rerouted, paths=True), key=_total)
         if self.terms.vessels and best.violations:
             promised, paths = evaluate(with_plan(self._base, plan)), self.terms.paths
-            for swapped, _ in islice(handovers(promised, locks_of(promised), lambda: True), HANDOVERS):
+            for swapped, _ in islice(handovers(promised, locks_of(promised)), HANDOVERS):
                 best = min(best, self._priced(plan, swapped, self.sailed(swapped, paths), paths), key=_total)
         return best
 

@@ -10,6 +10,7 @@ from keelplan.domain.business import Guest, Purchase, Sale
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast import commitments
 from keelplan.forecast.rules import discharges_since_loading
+from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.stability import pattern_of
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, trades_of
 from keelplan.forecast.whereabouts import whereabouts
@@ -80,7 +81,9 @@ class Encoding:
         situation, scenario = self.situation, self.situation.scenario
         knots = median(place.vessel.speed_kn.max for place in self.places)
         legs = Legs(situation, list(self.port_index), self.places, knots)
-        shore = Shore(self.judge.base, self.ports, self.products, self.outside, self.tasks)
+        shore = Shore(
+            self.judge.base, self.ports, self.products, self.outside, self.tasks, self.judge.request.is_sparing
+        )
         vessels = [self._vessel(number, shore) for number in range(len(self.carriers))]
         tasks, fuel = table(layout.TASK, map(self._task, self.tasks)), np.array(list(map(self._fuel, self.carriers)))
         miles = legs.miles[: len(self.ports)]
@@ -171,6 +174,8 @@ class Encoding:
             "opens": opens,
             "closes": closes,
             "pickup_closes": FAR,
+            "credited": min(self.judge.windfalls.credited_for_sale(old.id if old else None), FAR),
+            "earliest": self.judge.request.notice_hours,
         }
         if order:
             dock, contracts = (
@@ -193,6 +198,7 @@ class Encoding:
                 "contract": contracts.index(order.contract),
             }
             fields |= {"outside": order.window_cost, "unserved": 0 if order.optional else order.breach_cost or 0}
+            fields["credited"] = self.judge.windfalls.credited_for_order(order)
             fields |= {"is_dock": True, "hours": dock.hours, "cost": dock.cost} if dock else {}
             if order.pickup:
                 fields["pickup_opens"], fields["pickup_closes"] = (time - now for time in order.pickup.hours)
@@ -201,6 +207,9 @@ class Encoding:
             fields |= {"old_vessel": self.keys.get(old.vessel, len(self.carriers)), "old_cooled": bool(old.cool_down)}
             fields |= {"planned": old.start_hours - now, "hours": self.situation.call_hours(old), "locks": len(locks)}
             fields |= {"time_locked": "time" in locks, "quantity_locked": "quantity" in locks}
+            fields["earliest"] = min(fields["earliest"], fields["planned"])
+            if self.judge.request.is_sparing and (vessel := scenario.vessel_by_id.get(old.vessel)):
+                fields["slowest_kn"] = ordered_speed(vessel, old)
         return fields
 
     def _vessel(self, number: int, shore: Shore) -> Fields:

@@ -22,6 +22,8 @@ SEGMENT, REACTION, LEAST_WEIGHT = 50, 0.1, 0.1
 HOT, COLD = 0.5, 0.01
 # Until this far through, a breached order earns nothing, so that the search keeps trying to serve it.
 SALVAGE_FROM = 0.4
+# What an order is worth to the search for the cheapest repair, in legs. The judge then says if it is worth its price.
+KEEPING_SCALES = 20
 MOST_REMOVED, TABU_LENGTH, MOST_OPTIONS = 9, 20, 2000
 
 
@@ -70,12 +72,14 @@ class Alns:
         self.operators = np.zeros((REMOVALS + INSERTIONS, 3))
         self.operators[:, 0] = 1
         self._start_from_the_best_plan()
+        self._value_orders(encoding.judge.ranking.order_worth)
+        problem = self.problem
         # The decoder's cost differs from the evaluator's by what lies outside the search, and by its simplifications.
         judge, self.problem = encoding.judge, problem._replace(vessels=problem.vessels.copy())
         self.problem.vessels["notice"][problem.vessels["kind"] == layout.LIFTER] = layout.FAR
         self._segment(0, 0, 0)
         self.problem = problem
-        self._offset, self.limit = judge.best.cost.total - float(self.work.score[0]["cost"]), judge.limit
+        self._offset, self.limit = judge.best.price - float(self.work.score[0]["cost"]), judge.limit
         self._ids = [
             name
             for n in range(vessels * width + len(judge.base.visits) + len(judge.best.plan))
@@ -116,6 +120,25 @@ class Alns:
         self._segment(0, 0, 0)
         return self.plan()
 
+    def run_for_cheapest_repair(self, effort: Effort, iterations: float) -> list[Call]:
+        """Keeps all the orders that it can, as cheaply as it can. Changes still count, or it would replan the fleet."""
+        self._value_orders(KEEPING_SCALES * float(self.problem.terms[0]["scale"]))
+        # Far over any budget, each unit of cost counts against the stability metric.
+        self.limit = self.cost - 100 * float(self.problem.terms[0]["dear"])
+        return self.run(effort, iterations, self.encoding.judge.request.metric)
+
+    def _value_orders(self, worth: float) -> None:
+        """Adds so much to the charge for an order that is early, late, short or unserved."""
+        tasks = self.problem.tasks.copy()
+        orders = tasks["is_order"] == 1
+        tasks["outside"][orders] += worth
+        tasks["breach"][orders & (tasks["breach"] >= 0)] += worth
+        # A spot order that the plan in force passes over is not let down, and a firm one is not a matter of cost.
+        promised = np.where(tasks["is_optional"] == 1, tasks["old_vessel"] >= 0, tasks["breach"] >= 0)
+        tasks["unserved"][orders & promised] += worth
+        self.problem.terms["cost"] = tasks["unserved"].sum()
+        self.problem = self.problem._replace(tasks=tasks)
+
     def plan(self) -> list[Call]:
         """The whole plan with the best routes. Its speeds are yet to be set."""
         encoding, calls = self.encoding, [visit.call for visit in self.encoding.outside]
@@ -131,6 +154,8 @@ class Alns:
                     for old in dropped
                     if (old.port, old.loads) == (call.port, call.loads) and not encoding.situation.order_of(old)
                 ]
+                # So does one that follows its order to another port.
+                alike = [old for old in dropped if old.order and old.order == call.order] or alike
                 old = min(alike, key=lambda old: (old.vessel != call.vessel, abs(old.start - call.start)), default=None)
                 dropped = [other for other in dropped if other is not old]
                 call = call.revised(id=old.id, pin=old.pin) if old else call.revised(id=next(ids))

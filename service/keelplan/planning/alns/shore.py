@@ -1,6 +1,6 @@
 """The ports as arrays, as the calls outside the search leave them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from keelplan.domain.places import Port, Tank
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.horizon import standing_still
 from keelplan.forecast.situation import ROUNDING_HOURS, pumping_hours
 from keelplan.forecast.tanks import leeway, level_curve
 from keelplan.forecast.timeline import Span, Visit
@@ -15,6 +16,7 @@ from keelplan.planning.alns.kernels import layout
 from keelplan.planning.alns.kernels.layout import FAR
 from keelplan.planning.alns.tasks import Task
 from keelplan.planning.compiling import Array
+from keelplan.planning.repair.calendar import Stay, all_berths_taken
 
 MOST_BERTHS = 16
 # Calls after the horizon still wait for their cargo.
@@ -29,8 +31,15 @@ def table(kind: Any, rows: Iterable[Mapping[str, Any]]) -> Array:
 
 class Shore:
     def __init__(
-        self, base: Forecast, ports: list[Port], products: list[str], outside: list[Visit], tasks: list[Task]
+        self,
+        base: Forecast,
+        ports: list[Port],
+        products: list[str],
+        outside: list[Visit],
+        tasks: list[Task],
+        is_sparing: bool,
     ) -> None:
+        self._is_sparing = is_sparing
         self._base, self.situation, self.now = base, base.situation, base.situation.now
         self.spans: list[Span] = []
         self.curves: list[tuple[float, float]] = []
@@ -54,9 +63,8 @@ class Shore:
 
     def _port(self, port: Port, visits: list[Visit]) -> dict[str, Any]:
         closed = [(outage.since, outage.until) for outage in self.situation.port_outages.get(port.id, ())]
-        first, stop = self.add_spans(
-            [*closed, *_full(port, [visit for visit in visits if visit.end + port.gap_hours > self.now])]
-        )
+        stays = [Stay(visit.call, visit.start, visit.end) for visit in visits if visit.end + port.gap_hours > self.now]
+        first, stop = self.add_spans([*closed, *all_berths_taken(port, stays)])
         return {
             "berths": min(port.berths, MOST_BERTHS),
             "most_calls": FAR if port.most_calls is None else port.most_calls - len(visits),
@@ -79,10 +87,12 @@ class Shore:
         prices = [
             sale.price for sale in self.situation.scenario.sales if (sale.port, sale.product) == (port.id, product)
         ]
+        # A repair is not credited with selling what it leaves of an allocation.
+        resale = 0.0 if self._is_sparing else max(prices, default=0)
         for until, allowed in allowances(port, product):
             if until > self.now:
                 taken = sum(visit.call.load.get(product, 0) for visit in visits if visit.start < until)
-                self.periods.append((min(until - self.now - 1e-6, FAR), allowed - taken, max(prices, default=0)))
+                self.periods.append((min(until - self.now - 1e-6, FAR), allowed - taken, resale))
         if handling := port.handling_of(product):
             fields |= {
                 "setup_hours": handling.setup_hours,
@@ -97,7 +107,8 @@ class Shore:
 
     def _tank(self, port: Port, tank: Tank, visits: list[Visit]) -> dict[str, Any]:
         situation, first = self.situation, len(self.curves)
-        curve = level_curve(situation, port.id, tank, visits, situation.end + BEYOND_HOURS, clipped=False)
+        held = standing_still(situation, port.id, tank.product, self._base.held_until[port.id, tank.product])
+        curve = level_curve(held, port.id, tank, visits, situation.end + BEYOND_HOURS, clipped=False)
         self.curves += [(time - self.now, level) for time, level in zip(curve.times, curve.levels, strict=True)]
         return {
             "first": first,
@@ -118,16 +129,3 @@ class Shore:
         return (
             over if over <= leeway(tank, self.situation.tanks[port.id][tank.product], self.situation.tolerance) else 0.0
         )
-
-
-def _full(port: Port, visits: list[Visit]) -> Iterator[Span]:
-    """When they take every berth."""
-    busy, since = 0, 0.0
-    for time, step in sorted(
-        [*((v.start - port.gap_hours, 1) for v in visits), *((v.end + port.gap_hours, -1) for v in visits)]
-    ):
-        busy += step
-        if step > 0 and busy == port.berths:
-            since = time
-        elif step < 0 and busy == port.berths - 1:
-            yield since, time

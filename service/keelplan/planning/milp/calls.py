@@ -1,6 +1,7 @@
 """Each call's start and quantities, and the terms of its order."""
 
 from keelplan.forecast.cost import unserved_charge
+from keelplan.forecast.horizon import standing_still
 from keelplan.forecast.orders import quantity_off, short_days_per_unit, window_of
 from keelplan.forecast.tanks import level_curve
 from keelplan.planning.milp.model import CallVariables, Model, Start
@@ -15,8 +16,11 @@ def add_calls(model: Model) -> None:
         until = max(node.latest + node.longest_hours for node in nodes)
         for tank in nodes[0].port.tanks:
             if model.now < frame.situation.end and any(tank.product in node.signs for node in nodes):
-                visits, last = frame.background[port], max(until, frame.situation.end)
-                model.curves[port, tank.product] = level_curve(frame.situation, port, tank, visits, last, clipped=False)
+                held = standing_still(frame.situation, port, tank.product, frame.best.held_until[port, tank.product])
+                last = max(until, frame.situation.end)
+                model.curves[port, tank.product] = level_curve(
+                    held, port, tank, frame.background[port], last, clipped=False
+                )
     for node in frame.nodes:
         model.calls[node] = _fixed_call(model, node) if node.fixed else _free_call(model, node)
     for node in frame.free:
@@ -81,6 +85,8 @@ def _add_order_terms(model: Model, node: Node) -> None:
     unserved = unserved_charge(model.frame.situation, order.id)
     model.other_cost.append(unserved.penalty * (1 - call.made))
     model.miss.append(unserved.miss * (1 - call.made))
+    if not order.optional or order.id not in model.frame.judge.base.unserved:
+        model.let_down.append(1 - call.made)
 
     opens, closes = (time - model.now for time in window_of(order))
     breached = []
@@ -88,6 +94,7 @@ def _add_order_terms(model: Model, node: Node) -> None:
         middle = start.opening.middle - model.now
         if opens - 1e-6 <= middle <= closes + 1e-6:
             continue
+        model.let_down.append(start.chosen)
         late = middle > closes
         outside = start.time - closes * start.chosen if late else opens * start.chosen - start.time
         beyond_grace = max(middle - closes, opens - middle) > order.grace_hours + 1e-6
@@ -108,7 +115,9 @@ def _add_order_terms(model: Model, node: Node) -> None:
     least, most, delivered = min(allowed) / model.unit, max(allowed) / model.unit, call.quantity[order.product]
     program.require(delivered <= most * call.made)
     short = model.excess(least * call.made - delivered)
-    model.other_cost.append(-order.price * model.unit * delivered)
+    if order.price:
+        credited = model.credited(delivered, order.quantity.max, model.frame.judge.windfalls.credited_for_order(order))
+        model.other_cost.append(-order.price * model.unit * credited)
     model.untidiness.append(100 * short)
     if order.breach_cost is None:
         model.miss.append(short_days_per_unit(order) * model.unit * short)
@@ -116,3 +125,4 @@ def _add_order_terms(model: Model, node: Node) -> None:
         is_short = program.binary()
         program.require(short <= least * (is_short + total(breached)))
         model.other_cost.append(order.breach_cost * is_short)
+        model.let_down.append(is_short)

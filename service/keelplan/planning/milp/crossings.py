@@ -23,11 +23,13 @@ class Option:
     unchanged: bool = False  # as in the plan in force
 
 
-def options_for(crossing: Crossing, first: float, last: float, likely: float, step_kn: float) -> list[Option]:
+def options_for(
+    crossing: Crossing, first: float, last: float, likely: float, step_kn: float, slowest: float
+) -> list[Option]:
     """Where weather or an outage makes the leg depend on its departure, each band of departures gets its worst case."""
     if not crossing.ways:
         return [Option(first, last, ((0.0, 0.0),))]
-    speeds, slowest = crossing.speed_grid(step_kn), crossing.vessel.speed_kn.min
+    speeds = [slowest, *(knots for knots in crossing.speed_grid(step_kn) if knots > slowest)]
     tables: dict[float, list[Point]] = {}
 
     def table(depart: float) -> list[Point]:

@@ -199,9 +199,12 @@ class Frame:
     def _window(self, node: Node) -> tuple[float, float]:
         if node.fixed and node.current:
             return node.current.start, node.current.start
-        hood, now = self.neighbourhood, self.situation.now
+        hood = self.neighbourhood
+        now = self.situation.now + self.judge.request.notice_hours
+        if node.old:
+            now = max(min(now, node.old.start_hours), self.situation.now)
         if hood.whole:
-            return now, self.last_start
+            return now, max(self.last_start, now)
         starts = [call.start_hours for call in (node.old, node.current and node.current.call) if call]
         if node.order:
             opens, closes = window_of(node.order)

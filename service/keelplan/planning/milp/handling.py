@@ -76,7 +76,12 @@ def _add_cool_down(model: Model, node: Node, vessel: Vessel) -> Expression:
 
 def _add_guest(model: Model, node: Node, guest: Guest) -> None:
     call = model.calls[node]
-    on, value = call.on[guest.id], guest.price * model.unit * call.by_guests[guest.product][guest.id]
+    on = call.on[guest.id]
+    quantity = call.by_guests[guest.product][guest.id]
+    if isinstance(guest, Sale):
+        limit = model.frame.judge.windfalls.credited_for_sale(node.id)
+        quantity = model.credited(quantity, node.most_by(guest, guest.product), limit)
+    value = guest.price * model.unit * quantity
     model.other_cost.append(-value if isinstance(guest, Sale) else guest.fee * on + value)
     if isinstance(guest, Sale):
         # Tanks are not followed past the horizon, so a later lifting would sell what may not be there.

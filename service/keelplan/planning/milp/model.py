@@ -77,6 +77,7 @@ class Model:
     broken_rules: list[Expression] = field(default_factory=list)
     breach: list[Expression] = field(default_factory=list)
     miss: list[Expression] = field(default_factory=list)
+    let_down: list[Expression] = field(default_factory=list)  # orders that are early, late, short or unserved
     fuel_cost: list[Expression] = field(default_factory=list)
     other_cost: list[Expression] = field(default_factory=list)
     exposure: list[Expression] = field(default_factory=list)
@@ -104,6 +105,16 @@ class Model:
         variable = self.program.real()
         self.program.require(variable >= expression)
         return variable
+
+    def credited(self, quantity: Expression, most: float, limit: float) -> Expression:
+        """The part of a quantity whose price counts. It can be `most` at the most, and counts up to the limit."""
+        if limit >= most:
+            return quantity
+        if limit <= 0:
+            return 0
+        part = self.program.real(limit / self.unit)
+        self.program.require(part <= quantity)
+        return part
 
     def handles(self, node: Node, product: str) -> Expression:
         """Whether the call moves any of the product."""

@@ -43,6 +43,7 @@ class Program:
         self.model.rules = pyo.ConstraintList()
         self.contradicted = False
         self.most_nodes: int | None = None  # of each solve's search tree
+        self.timed_out = False  # Whether the clock ended the last solve.
         self._variables: list[Any] = []
         self._upper: list[float] = []
         self._column: dict[int, int] = {}
@@ -75,7 +76,8 @@ class Program:
 
     def minimise(self, goal: Expression, seconds: float) -> Solved | None:
         """Starts from the last solution. None if no solution was found."""
-        if self.contradicted or seconds <= 0:
+        self.timed_out = seconds <= 0
+        if self.contradicted or self.timed_out:
             return None
         highs = self._loaded(goal)
         highs.setOptionValue("time_limit", seconds)
@@ -83,6 +85,7 @@ class Program:
             highs.setOptionValue("mip_max_nodes", self.most_nodes)
         self._warm_start(highs)
         highs.run()
+        self.timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
         info = highs.getInfo()
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return None

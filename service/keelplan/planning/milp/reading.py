@@ -6,6 +6,7 @@ from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.openings import MINUTE
 from keelplan.planning.milp.program import value
+from keelplan.planning.repair.legs import made_sailable
 from keelplan.planning.speeds import set_speeds
 from keelplan.planning.stowing import rounded
 
@@ -24,6 +25,9 @@ def read_plan(model: Model) -> list[Call]:
                 resailed.add(call.vessel)
     decided = {node.id for node in frame.nodes}
     outside = [call for call in frame.best.situation.plan if call.id not in decided]
+    request = frame.judge.request
+    if request.is_repair and not request.as_in_the_papers:
+        return made_sailable(frame.judge.bench, outside + list(calls.values()))
     resailed |= {node.old.vessel for node in frame.nodes if node.old and node.old != calls.get(node.id)}
     spare_hours |= {call.id: margin for call in outside}
     revised = set_speeds(base, outside + list(calls.values()), resailed, spare_hours, bool(model.sailing_share))
@@ -44,5 +48,7 @@ def _call(model: Model, node: Node) -> Call:
             moves = known.moves
     call = node.old or node.known or Call(id=node.id, vessel=vessel, port=node.port.id, start=start)
     cool_down = value(variables.cooled.get(vessel, 0)) > 0.5 or None
-    call = call.revised(vessel=vessel, start=start, order=node.order.id if node.order else None, cool_down=cool_down)
+    call = call.revised(
+        vessel=vessel, port=node.port.id, start=start, order=node.order.id if node.order else None, cool_down=cool_down
+    )
     return call if call.moves == moves else call.moving(moves)

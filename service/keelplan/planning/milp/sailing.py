@@ -3,12 +3,13 @@
 from collections import defaultdict
 
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import Outage
+from keelplan.forecast.situation import Outage, ordered_speed
 from keelplan.planning.milp.crossings import Option, options_for
 from keelplan.planning.milp.fuel import Choice, Mix, add_fuel
 from keelplan.planning.milp.model import Arc, Model
 from keelplan.planning.milp.nodes import Node, Origin
 from keelplan.planning.milp.program import Expression, total
+from keelplan.planning.repair.legs import planned_leg
 from keelplan.planning.speeds import Crossing
 
 # Between grid speeds the model overstates a leg's fuel, by 0.02% at the fine step and 0.3% at the coarse one.
@@ -129,7 +130,10 @@ def _options(model: Model, arcs: list[Arc], step_kn: float) -> list[Option]:
         first = _first_departure(frame.situation.vessel_outages.get(origin.vessel.id, []), first, source)
     last = max(first, min(max(last for _, last in ranges), target.latest + frame.situation.tolerance))
     likely = target.current.depart if target.current else target.earliest
-    options = options_for(crossing, first, last, likely, step_kn)
+    place = source.port.id if source else origin.place
+    was = planned_leg(frame.judge.bench, target.id, origin.vessel.id, place)
+    slowest_kn = ordered_speed(origin.vessel, was) if was else origin.vessel.speed_kn.min
+    options = options_for(crossing, first, last, likely, step_kn, slowest_kn)
     model.approximate |= len({(option.first, option.last) for option in options}) > 1
     margin = frame.situation.scenario.policy.margin_hours
     options = [usable for option in options if (usable := _usable(option, target, margin, model.sailing_share))]

@@ -9,9 +9,10 @@ from functools import cached_property
 from time import monotonic
 from typing import Any
 
-from keelplan.forecast.changes import call_changes
 from keelplan.forecast.cost import unserved_charge, visit_charge
-from keelplan.planning.judge import Candidate, Judge, precedes
+from keelplan.planning.effort import OutOfTimeError
+from keelplan.planning.judge import Judge
+from keelplan.planning.measures import hours_outside
 from keelplan.planning.milp.berths import add_berths
 from keelplan.planning.milp.calls import add_calls
 from keelplan.planning.milp.cargo import add_cargo
@@ -21,7 +22,8 @@ from keelplan.planning.milp.frame import Frame
 from keelplan.planning.milp.handling import add_handling, add_hire
 from keelplan.planning.milp.metrics import metric_of
 from keelplan.planning.milp.model import Model
-from keelplan.planning.milp.program import Expression, is_constant, total, value
+from keelplan.planning.milp.nodes import Node
+from keelplan.planning.milp.program import Expression, Solved, is_constant, total, value
 from keelplan.planning.milp.reading import read_plan
 from keelplan.planning.milp.routing import add_routing
 from keelplan.planning.milp.rules import add_rules
@@ -30,6 +32,7 @@ from keelplan.planning.milp.tanks import add_tanks
 from keelplan.planning.milp.volumes import add_allocations, add_contract_volumes
 from keelplan.planning.milp.voyages import add_discharge_counts, add_origins, add_pickups
 from keelplan.planning.neighbourhoods import Neighbourhood
+from keelplan.planning.ranking import Candidate, precedes
 from keelplan.planning.speeds import ROUNDING_FUEL
 
 # Each may use the variables of those before it.
@@ -56,9 +59,15 @@ def build(judge: Judge, neighbourhood: Neighbourhood) -> Model:
     return model
 
 
-def optimise(judge: Judge, neighbourhood: Neighbourhood, until: float, progress: Callable[[], None]) -> Result:
+def optimise(
+    judge: Judge,
+    neighbourhood: Neighbourhood,
+    until: float,
+    progress: Callable[[], None],
+    most_nodes: int | None = None,
+) -> Result:
     """Offers what it finds to the judge."""
-    return Stages(build(judge, neighbourhood), progress).solve(until)
+    return Stages(build(judge, neighbourhood), progress, most_nodes).solve(until)
 
 
 class NoSolutionError(Exception):
@@ -68,7 +77,9 @@ class NoSolutionError(Exception):
 class Stages:
     """It can solve its model again and again, with other variables fixed."""
 
-    def __init__(self, model: Model, progress: Callable[[], None]) -> None:
+    def __init__(self, model: Model, progress: Callable[[], None], most_nodes: int | None = None) -> None:
+        """With `most_nodes` each solve ends by count, and one that the clock ends raises OutOfTimeError."""
+        model.program.most_nodes = most_nodes
         self.model, self.program, self.judge, self.progress = model, model.program, model.frame.judge, progress
         self.until, self.optimal, self.gap = 0.0, True, 0.0
         self._stale = True  # The variables hold no solution that meets everything held so far.
@@ -83,7 +94,7 @@ class Stages:
         self.cost = self.fuel + total(model.other_cost) / self.money
         self.weighed_cost = self.cost + total(model.exposure) / self.money if model.exposure else self.cost
         self.modelled_cost: float | None = None
-        self.cost_outside, self.miss_inside = self.judge.best.cost.total, best.broken_promises
+        self.cost_outside, self.miss_inside = self.judge.best.price, best.broken_promises
         self.cost_outside -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
         for node in model.frame.nodes:
             if node.current:
@@ -93,6 +104,8 @@ class Stages:
             else:
                 continue
             self.cost_outside -= charge.fuel + charge.hire if node.fixed else charge.net
+            if node.current and not node.fixed:
+                self.cost_outside -= self.judge.windfalls.of_call(node.current.call)
             if node.current and node.old and not node.fixed:
                 days_moved = abs(node.current.planned - node.old.start_hours) / 24
                 self.cost_outside -= best.situation.scenario.policy.move_cost_per_day * days_moved
@@ -111,8 +124,10 @@ class Stages:
 
     @cached_property
     def _steadiness(self) -> Expression:
-        add_touched_vessels(self.model)
-        add_margins(self.model)
+        # In a sparing repair, the last pass sees to both.
+        if not self.judge.request.is_sparing:
+            add_touched_vessels(self.model)
+            add_margins(self.model)
         return metric_of(self.model, self.judge.request.metric)
 
     def _run(self) -> bool:
@@ -131,12 +146,9 @@ class Stages:
             self._hold(total(model.changes), self._minimise(total(model.changes)), 0.5)
             return self._finish(None)
 
-        cheapest = None
-        if (limits_moved or judge.limit != judge.floor) and not offers:
-            cheapest = self._minimise(self.cost)
-            self._offer()
+        cheapest = self._hold_orders(limits_moved)
         steadiness = self._steadiness
-        for allowance in (0.0, ROUNDING_FUEL):
+        for allowance in (0.0, self._fuel_lost_to_rounding()):
             held = [self._hold_budget(cheapest, allowance)]
             least = self._minimise(steadiness)
             held.append(self._hold(steadiness, least, 1e-5 if metric in ("qd", "shift") else 0.5))
@@ -153,6 +165,34 @@ class Stages:
             self._release(held)
         return False
 
+    def _hold_orders(self, limits_moved: bool) -> float | None:
+        """Lets down only the orders that cost too much to keep. Returns the least cost, if it was solved for."""
+        judge = self.judge
+        let_down = total(self.model.let_down) if judge.request.is_sparing else 0
+        so_far = sum(self._is_let_down(node) for node in self.model.frame.free)
+        is_dear = limits_moved or judge.limit != judge.floor or (so_far and judge.request.is_sparing)
+        if judge.request.offers or not is_dear:
+            self._hold(let_down, so_far, 0.5)
+            return None
+        self._minimise(self.cost + judge.ranking.order_worth / self.money * let_down)
+        cheapest = value(self.cost)
+        self._offer()
+        self._hold(let_down, value(let_down), 0.5)
+        return cheapest
+
+    def _is_let_down(self, node: Node) -> bool:
+        if node.order is None:
+            return False
+        is_outside = node.current is not None and hours_outside(node.order, node.current.start) > 1e-6
+        return is_outside or node.order.id in self.judge.best.let_down
+
+    def _fuel_lost_to_rounding(self) -> float:
+        """As a share. Fuel goes with the square of the speed, which is rounded up by as much as a step."""
+        if not self.judge.request.is_sparing:
+            return ROUNDING_FUEL
+        scenario = self.judge.base.situation.scenario
+        return 2 * scenario.policy.speed_step_kn / min(vessel.speed_kn.service for vessel in scenario.vessels)
+
     def _is_no_steadier(self, metric: float) -> bool:
         """A rerouting that only equals the best plan is not worth polishing: the time goes to the next one."""
         model, best, hood = self.model, self.judge.best, self.model.frame.neighbourhood
@@ -161,8 +201,7 @@ class Stages:
         if metric * (model.unit if self.judge.request.metric == "qd" else 1) < best.metric * (1 - 1e-4) - 0.03:
             return False
         inside = {node.id for node in model.frame.free}
-        changes = call_changes(self.judge.base.situation.plan, best.plan)
-        return value(total(model.changes)) > sum(change.call in inside for change in changes) - 0.5
+        return value(total(model.changes)) > sum(call in inside for call, _ in best.differences) - 0.5
 
     def _hold_limits(self) -> bool:
         """Locks, then rules, then tanks, then firm orders. Returns whether any had to be solved for."""
@@ -190,15 +229,14 @@ class Stages:
     def _finish(self, metric: float | None) -> bool:
         """The last stage only tidies: calls move as little, and added ones are as full, as all the rest allows."""
         model, judge = self.model, self.judge
-        self.program.minimise(total(model.untidiness), min(self.until - monotonic(), 1.0))
+        self._solved(total(model.untidiness), min(self.until - monotonic(), 1.0))
         cost = self.modelled_cost = value(self.cost) * self.money + self.cost_outside
         found = self._offer(has_margin=True)
         if found is None or not self.optimal:
             return False
         best = judge.best
         agrees = (
-            abs(found.cost.total - cost)
-            <= 0.015 * abs(found.cost.operating) + 1e-4 * found.cost.revenue + 0.01 * self.money
+            abs(found.price - cost) <= 0.015 * abs(found.cost.operating) + 1e-4 * found.cost.revenue + 0.01 * self.money
         )
         agrees &= found.breach <= 1e-9 or value(total(model.breach)) > 1e-5
         agrees &= metric is None or best.metric <= metric + 1e-4 * metric + (
@@ -210,7 +248,7 @@ class Stages:
         if is_constant(goal) and not self._stale:
             return float(goal)
         # Later stages need time too, but this one is useless without a first solution.
-        solved = self.program.minimise(goal, (self.until - monotonic()) * share)
+        solved = self._solved(goal, (self.until - monotonic()) * share)
         if solved is None:
             if self._stale:
                 raise NoSolutionError
@@ -219,6 +257,14 @@ class Stages:
         self._stale = False
         self.optimal, self.gap = self.optimal and solved.optimal, max(self.gap, solved.gap)
         return solved.value
+
+    def _solved(self, goal: Expression, seconds: float) -> Solved | None:
+        if self.program.most_nodes is None:
+            return self.program.minimise(goal, seconds)
+        solved = self.program.minimise(goal, self.until - monotonic())
+        if self.program.timed_out:
+            raise OutOfTimeError
+        return solved
 
     def _hold(self, goal: Expression, most: float, slack: float) -> Any:
         most += slack + 1e-9 * abs(most)

@@ -4,7 +4,7 @@ from keelplan.domain.places import Tank
 from keelplan.forecast.cost import is_reckoning
 from keelplan.forecast.tanks import Curve, leeway, level_curve
 from keelplan.forecast.trades import LOAD
-from keelplan.planning.judge import DURATION_WEIGHT
+from keelplan.planning.measures import DURATION_WEIGHT
 from keelplan.planning.milp.model import Model, Start
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.openings import TOUCHING, usual_hours

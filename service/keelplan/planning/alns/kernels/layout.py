@@ -34,7 +34,7 @@ TASK = record(
     "port is_order is_dock is_unique is_optional is_offer loads discharges product contract old_vessel old_cooled "
     "locks time_locked quantity_locked",
     "least most opens closes grace outside early late breach price pickup_opens pickup_closes "
-    "hours cost planned unserved",
+    "hours cost planned unserved credited earliest slowest_kn",
 )
 CONTRACT = record("", "least most spare")
 

@@ -43,6 +43,8 @@ def _sail(problem: Problem, work: Work, v: int, task: Array, start: float) -> No
     if miles > 0:
         stopped = arrival(problem, vessel, ship.ready, miles / vessel.max_kn) - ship.ready - miles / vessel.max_kn
         knots = min(max(miles / max(start - ship.ready - stopped, 1e-6), vessel.min_kn), vessel.max_kn)
+        if task.old_vessel == vessel.key:
+            knots = max(knots, task.slowest_kn)
         point = (knots - vessel.min_kn) / max(vessel.max_kn - vessel.min_kn, 1e-9) * (SPEEDS - 1)
         below = min(int(point), SPEEDS - 2)
         hourly = problem.fuel[v, below] + (point - below) * (problem.fuel[v, below + 1] - problem.fuel[v, below])
@@ -145,7 +147,8 @@ def _handle(problem: Problem, work: Work, v: int, stop: int, start: float, coole
         if not quantity:
             continue
         hours += deal.setup_hours + quantity * max(deal.pump, vessel.pump)
-        score.cost += deal.setup_cost + deal.unit_cost * quantity - sign * vessel.price * quantity
+        traded = min(quantity, task.credited) if sign > 0 else quantity
+        score.cost += deal.setup_cost + deal.unit_cost * quantity - sign * vessel.price * traded
         loaded, discharged = loaded or sign > 0, discharged or sign < 0
         if vessel.kind < SALE:
             held, holds = cargo[HELD] + sign * quantity - cooled * vessel.cool_gas, problem.holds[v, product]
@@ -180,7 +183,7 @@ def _terms(problem: Problem, work: Work, v: int, number: int, start: float) -> N
     else:
         score.cost += (task.breach if beyond > 0.03 else charges + task.breach * (off > 0)) - task.unserved
         score.cost += task.price * quantity * (beyond > 0.03 or off > 0) * (not problem.terms[0].salvaging)
-    score.cost -= task.price * min(quantity, task.most)
+    score.cost -= task.price * min(quantity, task.credited)
     score.offers += task.is_offer
     work.volumes[task.contract, 0] += quantity
     work.volumes[task.contract, 1] -= quantity - task.least

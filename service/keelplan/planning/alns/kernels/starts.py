@@ -183,6 +183,7 @@ def next_start(problem: Problem, work: Work, routes: Routes, v: int, alone: bool
     soonest = arrival(problem, vessel, ship.ready, miles / vessel.max_kn)
     if is_anchored(task, stop) and soonest - task.planned < 0.03:
         soonest = min(soonest, task.planned)
+    soonest = max(soonest, task.earliest)
     start = wished_start(vessel, task, stop, outlook, soonest, ship.ready + miles / vessel.min_kn)
     ship.stamp = work.visits[task.port]
     if not alone:

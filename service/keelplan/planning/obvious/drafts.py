@@ -1,0 +1,95 @@
+"""A draft is a plan on its way to being a repair. Whatever is done to one, it is timed and stowed again."""
+
+from dataclasses import dataclass, field, replace
+
+from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.judge import Judge
+from keelplan.planning.mending import mend
+from keelplan.planning.obvious.retiming import retimed
+from keelplan.planning.obvious.timing import Style, TankSpans
+from keelplan.planning.ranking import Candidate
+from keelplan.planning.repair.cargo import with_loadings_to_suit
+from keelplan.planning.repair.params import PARAMS
+from keelplan.planning.stowing import fit_cargo
+
+
+@dataclass(frozen=True)
+class Draft:
+    plan: list[Call]
+    vessels: list[str]  # whose calls have to be timed, the first served first
+    style: Style
+    spans: TankSpans = field(default_factory=dict)
+    pushing: bool = False  # Its vessels take a berth from a call that can move.
+    by_loadings: bool = False  # The loadings take up a difference in cargo, and not the deliveries.
+
+
+class Drafts:
+    """Works drafts out, and keeps those that can be sailed until the judge is shown them."""
+
+    def __init__(self, judge: Judge) -> None:
+        self.judge = judge
+        self.bench = judge.bench
+        self._measured: list[tuple[list[Call], Candidate | None]] = []
+        self._kept: list[Candidate] = []
+        self._most_calls = 0
+        self.renew_work()
+
+    def renew_work(self) -> None:
+        self._most_calls = self.bench.calls_evaluated + PARAMS.obvious_calls
+
+    def has_work_left(self) -> bool:
+        return self.bench.calls_evaluated < self._most_calls
+
+    def work_out(self, draft: Draft) -> Candidate | None:
+        """None if it cannot be sailed."""
+        plan = self._stowed(draft, self._timed(draft, draft.plan))
+        if self._lengths(plan, draft) != self._lengths(draft.plan, draft):
+            # A cool-down, or another quantity to pump, makes a call longer or shorter.
+            plan = self._stowed(draft, self._timed(draft, plan))
+        return self._measure(in_time_order(plan))
+
+    def variants(self, draft: Draft) -> list[tuple[Draft, Candidate]]:
+        """The draft, and where it could matter also with the loadings changed or another call pushed aside."""
+        first = self.work_out(draft)
+        kinds = {kind for _, kind in first.differences} if first else set()
+        has_trouble = first is None or bool(first.forecast.violations)
+        others = []
+        if has_trouble or kinds & {"quantity", "cool_down"}:
+            others.append(replace(draft, by_loadings=True))
+        if has_trouble or "start" in kinds:
+            others.append(replace(draft, pushing=True))
+        found = [(draft, first)] if first else []
+        for other in others:
+            candidate = self.work_out(other)
+            if candidate and all(candidate is not known for _, known in found):
+                found.append((other, candidate))
+        return found
+
+    def show_the_judge(self) -> None:
+        self.judge.offer_the_likely(self._kept)
+        self._kept = []
+
+    def _timed(self, draft: Draft, plan: list[Call]) -> list[Call]:
+        return retimed(self.bench, plan, draft.vessels, draft.style, draft.spans, draft.pushing)
+
+    def _stowed(self, draft: Draft, plan: list[Call]) -> list[Call]:
+        if draft.by_loadings:
+            plan = with_loadings_to_suit(self.bench, plan, draft.vessels)
+        return fit_cargo(self.bench.base, plan)
+
+    def _lengths(self, plan: list[Call], draft: Draft) -> dict[str, float]:
+        return {call.id: self.bench.situation.call_hours(call) for call in plan if call.vessel in draft.vessels}
+
+    def _measure(self, plan: list[Call]) -> Candidate | None:
+        for known, candidate in self._measured:
+            if known == plan:
+                self.bench.calls_evaluated += len(plan)  # Timing it was work too.
+                return candidate
+        measured = self.judge.measure(plan)
+        if not self.judge.is_allowed(measured):
+            measured = self.judge.measure(mend(self.bench.base, plan))
+        candidate = measured if self.judge.is_allowed(measured) else None
+        self._measured.append((plan, candidate))
+        if candidate:
+            self._kept.append(candidate)
+        return candidate

@@ -1,0 +1,224 @@
+"""Eases a draft's tanks, allocations and orders, one everyday step after another."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+from math import inf
+
+from keelplan.domain.base import from_hours, to_hours
+from keelplan.domain.business import Sale
+from keelplan.domain.outputs import Violation
+from keelplan.domain.plan import Call
+from keelplan.forecast.tanks import Curve
+from keelplan.forecast.timeline import Visit
+from keelplan.planning.obvious.drafts import Draft, Drafts
+from keelplan.planning.ranking import Candidate, Ranked, precedes
+from keelplan.planning.repair.bench import Bench, voyages_in, without_calls
+from keelplan.planning.repair.cargo import resized
+from keelplan.planning.repair.params import PARAMS
+from keelplan.planning.rounding import quantity_step, step_down, step_up
+
+OF_STOCK = ("tank_min", "tank_max", "allocation")
+OF_ORDERS = ("late", "early", "quantity", "unserved", "slot", "pickup", "compatibility")
+# Of a draft's violations, only the first few are looked at in each step.
+FIRST_FEW = 2
+
+# Each gives the drafts that might ease a violation of the candidate that a draft has been worked out to.
+Remedy = Callable[[Bench, Draft, Candidate, Violation], Iterator[Draft]]
+
+
+def ease(drafts: Drafts, draft: Draft, candidate: Candidate, remedies: list[Remedy]) -> None:
+    """At each step, the best of the first remedy that helps. One that lets another order down is a last resort."""
+    for _ in range(PARAMS.easing_steps):
+        step = _next_step(drafts, replace(draft, plan=candidate.plan, vessels=[]), candidate, remedies)
+        if step is None:
+            return
+        draft, candidate = step
+
+
+def _next_step(
+    drafts: Drafts, draft: Draft, candidate: Candidate, remedies: list[Remedy]
+) -> tuple[Draft, Candidate] | None:
+    troubles = [violation for violation in candidate.forecast.violations if violation.kind in OF_STOCK][:FIRST_FEW]
+    troubles += [violation for violation in candidate.forecast.violations if violation.kind in OF_ORDERS][:FIRST_FEW]
+    last_resorts: list[tuple[Draft, Candidate]] = []
+    for remedy in remedies:
+        helpful = []
+        for violation in troubles:
+            for other in remedy(drafts.bench, draft, candidate, violation):
+                found = drafts.work_out(other) if drafts.has_work_left() else None
+                if found and precedes(_trouble(drafts, found), _trouble(drafts, candidate)):
+                    helpful.append((other, found))
+        harmless = [step for step in helpful if _keeps_the_orders(step[1], candidate)]
+        if harmless:
+            return _best(drafts, harmless)
+        last_resorts += helpful
+    return _best(drafts, last_resorts) if last_resorts else None
+
+
+def _keeps_the_orders(found: Candidate, before: Candidate) -> bool:
+    return found.orders_let_down <= before.orders_let_down and found.miss <= before.miss
+
+
+def _trouble(drafts: Drafts, candidate: Candidate) -> Ranked:
+    worth = drafts.judge.budget.allowance
+    return [*drafts.judge.limits(candidate), (candidate.price + worth * candidate.orders_let_down, candidate.cost_tie)]
+
+
+def _best(drafts: Drafts, steps: list[tuple[Draft, Candidate]]) -> tuple[Draft, Candidate]:
+    best = steps[0]
+    for step in steps[1:]:
+        if precedes(_trouble(drafts, step[1]), _trouble(drafts, best[1])):
+            best = step
+    return best
+
+
+def slide(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """The call that would relieve a tank comes sooner, or the one that overtaxes it waits."""
+    if violation.kind not in OF_STOCK:
+        return
+    stock = _Stock(bench, candidate, violation)
+    for visit, span in stock.slides():
+        if bench.is_locked(visit.call, "time"):
+            continue
+        slid = replace(draft, vessels=[visit.call.vessel], spans={**draft.spans, visit.call.id: span})
+        yield slid
+        yield replace(slid, style=replace(draft.style, tanks_before_orders=True), pushing=True)
+
+
+def resize(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """A call before the breach moves more or less, and the other end of its voyage follows."""
+    if violation.kind == "quantity" and violation.vessel:
+        yield replace(draft, vessels=[violation.vessel], by_loadings=True)
+    if violation.kind not in OF_STOCK:
+        return
+    stock = _Stock(bench, candidate, violation)
+    found = 0
+    for visit in stock.before_the_breach():
+        more = violation.amount if stock.is_relieved_by(visit) else -violation.amount
+        plan = resized(bench, draft.plan, visit.call, stock.product, more)
+        if plan is not None and found < PARAMS.calls_at_a_breach:
+            found += 1
+            yield replace(draft, plan=plan, vessels=[visit.call.vessel])
+
+
+def call_on_others(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """A buyer lifts what a tank cannot hold, or a supplier delivers an order that the fleet lets down."""
+    if violation.kind == "tank_max":
+        for sale in bench.scenario.sales:
+            if (sale.port, sale.product) == (violation.port, violation.product):
+                call = _lifting(bench, draft, sale, violation)
+                spans = {**draft.spans, call.id: (-inf, call.start_hours)}
+                yield replace(draft, plan=[*draft.plan, call], vessels=[sale.id], spans=spans)
+    order = bench.situation.orders.get(violation.order or "")
+    if order is None or violation.kind not in OF_ORDERS or violation.call in bench.situation.begun:
+        return
+    voyage = _voyage_of(bench, draft, violation)
+    own = next((call for call in voyage if call.order == order.id), None)
+    for purchase in bench.scenario.purchases:
+        if purchase.can_serve(order) and order.quantity.max and not (own and own.vessel == purchase.id):
+            call = own or Call(id=_new_id(bench, draft), vessel=purchase.id, port=order.port, start=order.window.from_)
+            quantity = min(max(call.discharge.get(order.product, 0.0), order.quantity.min), order.quantity.max)
+            call = call.moving({order.product: -(quantity or order.quantity.max)})
+            call = call.revised(vessel=purchase.id, order=order.id, speed_kn=None, route=None)
+            vessels = [purchase.id, *(other.vessel for other in voyage)]
+            yield replace(draft, plan=[*without_calls(draft.plan, _calls_for(voyage, order.id)), call], vessels=vessels)
+
+
+def drop(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """One voyage is given up, so that the tank or the vessel's later voyages can be kept."""
+    if violation.kind in OF_STOCK:
+        stock = _Stock(bench, candidate, violation)
+        harmful = [visit.call for visit in stock.before_the_breach() if not stock.is_relieved_by(visit)]
+        voyages = [_voyage_with(bench, draft, call) for call in harmful[: PARAMS.calls_at_a_breach]]
+    else:
+        voyages = [_voyage_of(bench, draft, violation)]
+    for voyage in voyages:
+        # Cargo that is aboard already has to go somewhere.
+        if voyage and voyage[0].loads:
+            yield replace(draft, plan=without_calls(draft.plan, voyage), vessels=[voyage[0].vessel])
+
+
+class _Stock:
+    """The tank or the allocation that a violation is about."""
+
+    def __init__(self, bench: Bench, candidate: Candidate, violation: Violation) -> None:
+        assert violation.port
+        assert violation.product
+        self.product = violation.product
+        self._violation = violation
+        self._since = to_hours(violation.at)
+        self._port = bench.scenario.port_by_id[violation.port]
+        self._curve: Curve | None = candidate.forecast.curves.get((violation.port, violation.product))
+        visits = candidate.forecast.at_port[violation.port]
+        working = [visit for visit in visits if not visit.begun and self.product in visit.call.moves]
+        self._visits = sorted(working, key=lambda visit: visit.start)
+
+    def is_relieved_by(self, visit: Visit) -> bool:
+        loads = visit.call.moves[self.product] > 0
+        return loads == (self._violation.kind == "tank_max")
+
+    def before_the_breach(self) -> list[Visit]:
+        """The latest first."""
+        return [visit for visit in reversed(self._visits) if visit.start <= self._since + 1e-3]
+
+    def slides(self) -> Iterator[tuple[Visit, tuple[float, float]]]:
+        """Calls, each with when it would have to start."""
+        last = next(iter(self.before_the_breach()), None)
+        if self._violation.kind == "allocation":
+            periods = sorted(to_hours(allocation.from_) for allocation in self._port.allocations)
+            if last and (later := [since for since in periods if since > last.start]):
+                yield last, (later[0], inf)
+            return
+        relief = next((v for v in self._visits if v.start > self._since and self.is_relieved_by(v)), None)
+        if relief:
+            yield relief, (-inf, self._since)
+        if last and not self.is_relieved_by(last) and (hours := self._hours_to_wait(last)):
+            yield last, (last.start + hours, inf)
+
+    def _hours_to_wait(self, visit: Visit) -> float:
+        """Until the tank's own flow has made up what the call takes it past its limit by."""
+        tank = self._port.tank(self.product)
+        assert tank
+        assert self._curve
+        level = self._curve.at(min(visit.end, self._curve.times[-1]))
+        past = max(tank.min - level, level - tank.max, 0.0)
+        pumped = visit.call.moves[self.product]
+        own_flow = abs(level - self._curve.at(visit.start) + pumped) / (visit.end - visit.start)
+        per_hour = own_flow if own_flow > 1e-6 * tank.max else abs(tank.rate_per_day) / 24
+        return past / per_hour if per_hour else 0.0
+
+
+def _lifting(bench: Bench, draft: Draft, sale: Sale, violation: Violation) -> Call:
+    call = Call(id=_new_id(bench, draft), vessel=sale.id, port=sale.port, start=violation.at)
+    call = call.moving({sale.product: sale.quantity.max})
+    step = quantity_step(bench.scenario, call, sale.product)
+    quantity = min(max(step_up(violation.amount, step), sale.quantity.min), sale.quantity.max)
+    start = from_hours(step_down(call.start_hours, 1 / 60))
+    return call.moving({sale.product: quantity}).revised(start=start)
+
+
+def _new_id(bench: Bench, draft: Draft) -> str:
+    taken = {call.id for call in draft.plan} | bench.base.visits.keys()
+    names = (f"{bench.request.id_prefix}{number}" for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def _voyage_of(bench: Bench, draft: Draft, violation: Violation) -> list[Call]:
+    call = next((call for call in draft.plan if call.id == violation.call), None)
+    if call is None or call.id in bench.situation.begun:
+        return []
+    return _voyage_with(bench, draft, call)
+
+
+def _voyage_with(bench: Bench, draft: Draft, call: Call) -> list[Call]:
+    if call.vessel in bench.scenario.guest_by_id:
+        return [call]
+    return next(voyage for voyage in voyages_in(bench.routes(draft.plan)[call.vessel]) if call in voyage)
+
+
+def _calls_for(voyage: list[Call], order: str) -> list[Call]:
+    """The delivery, and its loading if that serves nothing else."""
+    if sum(call.discharges for call in voyage) == 1:
+        return voyage
+    return [call for call in voyage if call.order == order]

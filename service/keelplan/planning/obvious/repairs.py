@@ -1,0 +1,193 @@
+"""The obvious repairs in their order: retime, hand over, add."""
+
+from itertools import islice
+
+from keelplan.domain.base import LARGEST, from_hours
+from keelplan.domain.plan import Call
+from keelplan.planning.construction import construct
+from keelplan.planning.differences import touched_vessels
+from keelplan.planning.handovers import handovers
+from keelplan.planning.judge import Judge
+from keelplan.planning.mending import mend
+from keelplan.planning.obvious import easing
+from keelplan.planning.obvious.drafts import Draft, Drafts
+from keelplan.planning.obvious.timing import Style
+from keelplan.planning.ranking import Candidate, precedes
+from keelplan.planning.repair.bench import Bench, voyages_in, with_calls, without_calls
+from keelplan.planning.repair.params import PARAMS
+
+# More than any fuel, and little enough beside the largest figure for fuel still to break a tie.
+PRICELESS = LARGEST / 1e6
+SLIDING_FIRST: list[easing.Remedy] = [easing.slide, easing.resize, easing.call_on_others, easing.drop]
+TRIMMING_FIRST: list[easing.Remedy] = [easing.resize, easing.slide, easing.call_on_others, easing.drop]
+
+
+class ObviousRepairs:
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+        self._bench = judge.bench
+        self._drafts = Drafts(judge)
+        self._styles = styles_for(judge)
+        self._plan = _following_the_orders(self._bench)
+        self._troubled = _troubled_vessels(self._bench)
+
+    def offer_all(self) -> None:
+        """In order, until the judge has a repair that nothing can improve on."""
+        stages = {"retime": self.retime, "hand-over": self.hand_over, "add": self.add}
+        for name, stage in stages.items():
+            self._judge.stage = name
+            stage()
+            if is_beyond_improvement(self._judge):
+                return
+
+    def time_like_a_scheduler(self, plan: list[Call], vessels: list[str]) -> None:
+        """For routes that a search has found."""
+        self.try_out([(plan, vessels)], self._styles[:2])
+
+    def retime(self) -> None:
+        """Each vessel keeps its calls. It waits, speeds up or goes round; calls slide, and cargoes are trimmed."""
+        self.try_out([(self._plan, self._troubled)])
+        lighter = _without_idle_loadings(self._bench, self._plan)
+        if lighter is not self._plan:
+            self.try_out([(lighter, self._troubled)])
+        if not self._judge.candidates:
+            self._judge.offer(mend(self._bench.base, self._plan))
+
+    def hand_over(self) -> None:
+        """Another vessel takes a voyage over, or two exchange some."""
+        if is_steady(self._judge) and self._judge.best.changes <= 2:
+            return  # A voyage has two calls at the least.
+        plan = _inside_the_windows(self._bench, self._plan)
+        found = []
+        for hurried in (True, False):
+            exchanges = handovers(self._bench.base, self._bench.locks, plan, hurried)
+            for other, vessels in islice(exchanges, PARAMS.handovers // 2):
+                found.append((other, [*sorted(vessels), *self._troubled]))
+        self.try_out(found, self._styles[:2])
+
+    def add(self) -> None:
+        """An order that no call serves gets a voyage, after the last call of the vessel that suits it best."""
+        base = self._bench.base
+        if base.ahead and not any(violation.kind == "unserved" for violation in base.violations):
+            return
+        plans = list(construct(base, self._bench.request.id_prefix))
+        if plans:
+            plan = mend(base, plans[-1])
+            self._judge.offer(plan)
+            self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))], self._styles[:2])
+
+    def try_out(self, plans: list[tuple[list[Call], list[str]]], styles: list[Style] | None = None) -> None:
+        """Times each plan's vessels in each style, eases the most promising drafts, and offers the likely ones."""
+        drafts = self._drafts
+        drafts.renew_work()
+        found: list[tuple[Draft, Candidate]] = []
+        for plan, vessels in plans:
+            for style in styles or self._styles:
+                if found and not drafts.has_work_left():
+                    break
+                variants = drafts.variants(Draft(plan, vessels, style))
+                found += [pair for pair in variants if all(pair[1] is not known for _, known in found)]
+        drafts.renew_work()
+        for draft, candidate in self._worth_easing(found):
+            for remedies in (SLIDING_FIRST, TRIMMING_FIRST):
+                easing.ease(drafts, draft, candidate, remedies)
+        drafts.show_the_judge()
+
+    def _worth_easing(self, found: list[tuple[Draft, Candidate]]) -> list[tuple[Draft, Candidate]]:
+        """Those nearest to a repair. None if another draft that breaks nothing is better than they can become."""
+        worth = self._judge.budget.allowance
+
+        def promise(pair: tuple[Draft, Candidate]) -> tuple[float, ...]:
+            candidate = pair[1]
+            price = candidate.price + worth * candidate.orders_let_down
+            return candidate.broken_locks, candidate.broken_rules, round(candidate.miss, 2), price, candidate.changes
+
+        clean = [c for c in [*self._judge.candidates, *(c for _, c in found)] if not c.forecast.violations]
+        troubled = []
+        for draft, candidate in sorted(found, key=promise):
+            beaten = any(_is_out_of_reach(other, candidate) for other in clean)
+            if candidate.forecast.violations and not beaten:
+                troubled.append((draft, candidate))
+        return troubled[: PARAMS.drafts_eased]
+
+
+def is_steady(judge: Judge) -> bool:
+    """Nothing violated, the metric at zero and the tightest budget met: other routes have nothing to add to that."""
+    best = judge.best
+    if best.forecast.violations or best.broken_locks or best.metric or judge.request.metric == "cost":
+        return False
+    return judge.fits(best, judge.floor)
+
+
+def is_beyond_improvement(judge: Judge) -> bool:
+    return is_steady(judge) and not judge.best.changes
+
+
+def styles_for(judge: Judge) -> list[Style]:
+    """From keeping every start at any price, to the cheapest timing even if it lets an order down."""
+    allowance = judge.budget.allowance
+    next_to_nothing = 1e-4 * allowance + 0.01
+    hour_moved = PRICELESS / 1e3 if judge.request.metric == "shift" else 0.0
+    styles = [
+        Style(move=PRICELESS, move_as_agreed=PRICELESS, hour_moved=hour_moved),
+        Style(move=next_to_nothing, move_as_agreed=next_to_nothing),
+        Style(move=allowance / 2, move_as_agreed=allowance / 2),
+        Style(move=next_to_nothing, move_as_agreed=next_to_nothing, order=allowance),
+    ]
+    change_cost = judge.bench.policy.change_cost
+    if change_cost is not None:
+        styles.insert(1, Style(move=PRICELESS, move_as_agreed=max(change_cost, next_to_nothing)))
+    return styles
+
+
+def _is_out_of_reach(clean: Candidate, troubled: Candidate) -> bool:
+    """Easing adds changes, and wins back no more than the charges."""
+    is_steadier = precedes([(clean.metric, 0), (clean.changes, 0)], [(troubled.metric, 0), (troubled.changes + 1, 0)])
+    return is_steadier and clean.price <= troubled.price - troubled.cost.penalties
+
+
+def _troubled_vessels(bench: Bench) -> list[str]:
+    """Pinned calls and the earliest trouble first."""
+    violations = [violation for violation in bench.base.violations if violation.vessel]
+    violations.sort(key=lambda violation: violation.call not in bench.locks)
+    return list(dict.fromkeys(violation.vessel or "" for violation in violations))
+
+
+def _following_the_orders(bench: Bench) -> list[Call]:
+    """A call goes with its order to a new port if its vessel may call there, and is otherwise dropped."""
+    plan = bench.situation.plan
+    for call in bench.old.values():
+        if not call.order or bench.situation.order_of(call):
+            continue
+        order = bench.situation.orders.get(call.order)
+        vessel = bench.scenario.vessel_by_id.get(call.vessel)
+        if order and order.accepts(call.vessel) and (vessel is None or vessel.may_call(order.port)):
+            plan = with_calls(plan, [call.revised(port=order.port, route=None)])
+        elif vessel and call.port == bench.place(vessel.id).bound_for:
+            continue  # Stowing the cargo decides whether it has to call there on its way on.
+        else:
+            plan = without_calls(plan, [call])
+    return plan
+
+
+def _without_idle_loadings(bench: Bench, plan: list[Call]) -> list[Call]:
+    """Without the loadings of the voyages whose only delivery has gone."""
+    delivering = {call.id for call in plan if not call.order or bench.situation.order_of(call)}
+    for route in bench.routes(list(bench.old.values())).values():
+        for voyage in voyages_in(route):
+            deliveries = [call.id for call in voyage if call.discharges]
+            if deliveries and delivering.isdisjoint(deliveries):
+                plan = without_calls(plan, [call for call in voyage if call.loads])
+    return plan
+
+
+def _inside_the_windows(bench: Bench, plan: list[Call]) -> list[Call]:
+    """With each delivery when it is wanted, whether or not its vessel can be there then."""
+    for call in plan:
+        order = bench.situation.order_of(call)
+        if order and call.id in bench.old:
+            opens, closes = order.window.hours
+            if not opens <= call.start_hours <= closes:
+                start = from_hours(min(max(call.start_hours, opens), closes))
+                plan = with_calls(plan, [call.revised(start=start)])
+    return plan

@@ -1,0 +1,99 @@
+"""Times some vessels' calls one vessel after another, round the berths and slots that the others hold."""
+
+from collections.abc import Iterable
+
+from keelplan.domain.plan import Call
+from keelplan.forecast.legs import Leg
+from keelplan.forecast.rules import slots_taken
+from keelplan.forecast.timeline import Span, Visit
+from keelplan.planning.obvious.timing import Style, TankSpans, timed
+from keelplan.planning.repair.bench import Bench, with_calls
+from keelplan.planning.repair.calendar import Calendar, Stay
+
+
+def retimed(
+    bench: Bench, plan: list[Call], vessels: Iterable[str], style: Style, spans: TankSpans, pushing: bool = False
+) -> list[Call]:
+    """The vessels come first served. With `pushing` they take a berth from a call that can move, which then does."""
+    waiting = list(dict.fromkeys(vessels))
+    done: set[str] = set()
+    while waiting:
+        vessel = waiting.pop(0)
+        done.add(vessel)
+        for route in _routes_of(bench, plan, vessel):
+            berths = _Berths(bench, plan, route, done, waiting, pushing)
+            calls = timed(bench, route, [berths.calendar(call) for call in route], style, spans)
+            plan = with_calls(plan, calls)
+            if pushing:
+                waiting += [other for other in berths.pushed_by(calls) if other not in waiting]
+    return plan
+
+
+def _as_visit(stay: Stay) -> Visit:
+    """With all that the choice of a slot looks at."""
+    leg = Leg(stay.start, 0.0, 0.0, ())
+    return Visit(stay.call, stay.start, stay.call.port, "", None, stay.start, leg, False, stay.start, stay.end)
+
+
+def _routes_of(bench: Bench, plan: list[Call], vessel: str) -> list[list[Call]]:
+    calls = bench.routes([call for call in plan if call.vessel == vessel]).get(vessel, [])
+    if vessel in bench.scenario.guest_by_id:
+        return [[call] for call in calls]
+    return [calls] if calls else []
+
+
+class _Berths:
+    """The calls at a route's ports that are not its own."""
+
+    def __init__(
+        self, bench: Bench, plan: list[Call], route: list[Call], done: set[str], waiting: list[str], pushing: bool
+    ) -> None:
+        self._bench = bench
+        self._own = {call.id for call in route}
+        self._stays: dict[str, list[Stay]] = {call.port: [] for call in route}
+        for call in plan:
+            if call.port in self._stays:
+                self._stays[call.port].append(self._stay(call))
+        self._done = done
+        self._waiting = waiting
+        self._pushing = pushing
+
+    def calendar(self, call: Call) -> Calendar:
+        in_the_way = [stay for stay in self._stays[call.port] if self._holds_its_berth(stay.call)]
+        return Calendar(self._bench, call, in_the_way, self._agreed(call))
+
+    def pushed_by(self, calls: list[Call]) -> list[str]:
+        pushed = []
+        for own in map(self._stay, calls):
+            gap = self._bench.scenario.port_by_id[own.call.port].gap_hours
+            for other in self._stays[own.call.port]:
+                overlaps = other.start < own.end + gap and own.start < other.end + gap
+                if overlaps and other.call.vessel not in self._done and not self._holds_its_berth(other.call):
+                    pushed.append(other.call.vessel)
+        return list(dict.fromkeys(pushed))
+
+    def _holds_its_berth(self, call: Call) -> bool:
+        bench = self._bench
+        if call.id in self._own:
+            return False
+        if call.id in bench.situation.begun or call.vessel in self._done:
+            return True
+        visit = bench.base.visits.get(call.id)
+        # One that only waits for a berth can still keep its time, if the call in its way moves.
+        must_move = call.vessel in self._waiting and visit is not None and visit.slip > visit.berth_hours + 1e-6
+        return not must_move and (bench.is_locked(call, "time") or not self._pushing)
+
+    def _agreed(self, call: Call) -> list[Span] | None:
+        port = self._bench.scenario.port_by_id[call.port]
+        if call.loads and port.slots is not None:
+            taken = slots_taken(port, [_as_visit(stay) for stay in self._stays[call.port]])
+            others = {slot for name, slot in taken.items() if name not in self._own}
+            return [slot.hours for number, slot in enumerate(port.slots) if number not in others]
+        order = self._bench.situation.order_of(call)
+        return [order.window.hours] if order else None
+
+    def _stay(self, call: Call) -> Stay:
+        if call.id in self._bench.situation.begun:
+            visit = self._bench.base.visits[call.id]
+            return Stay(call, visit.start, visit.end)
+        return Stay(call, call.start_hours, call.start_hours + self._bench.situation.call_hours(call))

@@ -1,0 +1,222 @@
+"""The best starts and speeds for one vessel's calls, in their order, by dynamic programming over a few likely times."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import inf
+from operator import add
+from typing import NamedTuple
+
+from keelplan.domain.base import from_hours
+from keelplan.domain.plan import Call
+from keelplan.forecast.orders import if_served
+from keelplan.forecast.timeline import Span
+from keelplan.planning.differences import stays_as_agreed
+from keelplan.planning.measures import let_down_by_start
+from keelplan.planning.repair.bench import Bench
+from keelplan.planning.repair.calendar import TOUCHING, Calendar, holds
+from keelplan.planning.repair.legs import Leg, first_departure, legs_of
+from keelplan.planning.repair.params import PARAMS
+from keelplan.planning.speeds import ON_TIME_HOURS, Sailing
+
+# When a tank needs each of some calls to start.
+TankSpans = Mapping[str, Span]
+ANY_TIME = (-inf, inf)
+# Other things equal, less fuel and a smaller move are better, even where neither has a price.
+TOKEN_PRICE = 1e-3
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a timing is ready to pay. Each style gives one of the repairs that a scheduler might try."""
+
+    move: float  # to spare a call a new start
+    move_as_agreed: float  # the same, if the new start is inside its window or slot
+    hour_moved: float = 0.0
+    order: float = inf  # to keep an order, on top of the order's own charge
+    tanks_before_orders: bool = False
+
+
+class Score(NamedTuple):
+    """Compared field by field."""
+
+    locks: float = 0
+    slots: float = 0
+    tank_hours_first: float = 0
+    firm_days: float = 0
+    orders: float = 0
+    tank_hours: float = 0
+    money: float = 0
+
+
+class Timing(NamedTuple):
+    """Of a route's calls up to one."""
+
+    score: Score
+    free: float  # when that call ends
+    steps: tuple[tuple[float, Sailing | None], ...]  # each call's start and leg
+
+
+class Stop:
+    """One call of the route, and what each start would mean for it."""
+
+    def __init__(self, bench: Bench, call: Call, leg: Leg | None, calendar: Calendar, tank_span: Span) -> None:
+        self.bench = bench
+        self.call = call
+        self.leg = leg
+        self.calendar = calendar
+        self.tank_span = tank_span
+        self.old = bench.old.get(call.id)
+        self.order = bench.situation.order_of(call)
+        self.hours = bench.situation.call_hours(call)
+        self.planned = (self.old or call).start_hours
+        self.needs_slot = call.loads and bench.scenario.port_by_id[call.port].slots is not None
+
+    def soonest(self, depart: float) -> float:
+        return self.leg.soonest(depart) if self.leg else depart
+
+    def unhurried(self, depart: float) -> float:
+        return self.leg.unhurried(depart) if self.leg else depart
+
+    def likely_starts(self, depart: float, following: "Stop | None") -> list[float]:
+        calendar = self.calendar
+        soonest = self.soonest(depart)
+        wishes = {self.planned, self.call.start_hours, soonest, max(self.unhurried(depart), self.planned)}
+        wishes.update(edge for edge in self.tank_span if abs(edge) < inf)
+        if self.order and self.order.grace_hours:
+            opens, closes = self.order.window.hours
+            if not opens <= self.planned <= closes or self.unhurried(depart) > closes:
+                wishes.update((opens - self.order.grace_hours, closes + self.order.grace_hours))
+        if following:
+            wishes.update(self._for_the_next(depart, following))
+        starts: set[float | None] = set()
+        if holds(calendar.possible, self.planned) and calendar.is_on_grid(self.planned):
+            starts.add(self.planned)
+        for wish in wishes:
+            for spans in (calendar.agreed, calendar.possible):
+                starts.add(calendar.first_from(spans, max(wish, soonest)))
+                starts.add(calendar.last_until(spans, wish))
+        return sorted(start for start in starts if start is not None and start >= soonest - 10 * ON_TIME_HOURS)
+
+    def deadlines(self) -> list[float]:
+        """What the call before has to leave time for: the planned start, and the last that is agreed or allowed."""
+        agreed = self.calendar.agreed
+        ends = [closes for _, closes in agreed if closes >= self.planned][:1] or [span[1] for span in agreed[-1:]]
+        return [time for time in (self.planned, *ends, self.tank_span[1]) if time < inf]
+
+    def _for_the_next(self, depart: float, following: "Stop") -> Iterator[float]:
+        """The latest starts that leave time for the next call: unhurried, flat out, or at one speed on both legs."""
+        leaves = max(self.unhurried(depart), self.planned, self.tank_span[0]) + self.hours
+        hours_in = self.unhurried(depart) - depart
+        hours_out = following.unhurried(leaves) - leaves
+        for deadline in following.deadlines():
+            if leaves + hours_out <= deadline + TOUCHING:
+                continue
+            yield deadline - hours_out - self.hours
+            yield deadline - (following.soonest(leaves) - leaves) - self.hours
+            if hours_in + hours_out:
+                yield depart + (deadline - depart - self.hours) * hours_in / (hours_in + hours_out)
+
+    def score(self, start: float, style: Style, pickup: Span) -> Score:
+        situation = self.bench.situation
+        shift = abs(start - self.planned) if self.old else 0.0
+        is_moved = shift > TOUCHING
+        money = shift * (style.hour_moved + self.bench.policy.move_cost_per_day / 24 + TOKEN_PRICE)
+        if is_moved and stays_as_agreed(situation, self.call, self.planned, start):
+            money += style.move_as_agreed
+        elif is_moved:
+            money += style.move
+        firm_days = _hours_outside(pickup, start) / 24
+        orders = 0.0
+        if self.order:
+            terms = if_served(self.order, start, self.order.quantity.min)
+            money += terms.penalty
+            firm_days += terms.miss
+            orders = let_down_by_start(self.order, start, situation.tolerance)
+        if style.order < inf:
+            money += style.order * orders
+            orders = 0.0
+        tank_hours = _hours_outside(self.tank_span, start)
+        return Score(
+            locks=is_moved and self.bench.is_locked(self.call, "time"),
+            slots=self.needs_slot and not holds(self.calendar.agreed, start),
+            tank_hours_first=tank_hours if style.tanks_before_orders else 0.0,
+            firm_days=round(firm_days, 4),
+            orders=orders,
+            tank_hours=tank_hours,
+            money=money,
+        )
+
+
+def timed(bench: Bench, route: list[Call], calendars: list[Calendar], style: Style, spans: TankSpans) -> list[Call]:
+    """A buyer's or a supplier's route is one call, with no leg."""
+    vessel = route[0].vessel
+    is_guest = vessel in bench.scenario.guest_by_id
+    legs: list[Leg | None] = [None] if is_guest else list(legs_of(bench, route))
+    stops = [
+        Stop(bench, call, leg, calendar, spans.get(call.id, ANY_TIME))
+        for call, leg, calendar in zip(route, legs, calendars, strict=True)
+    ]
+    timings = [Timing(Score(), bench.situation.now if is_guest else first_departure(bench, vessel), ())]
+    for number, stop in enumerate(stops):
+        timings = _worth_keeping(list(_extended(timings, stop, stops[number + 1 :], style)))
+    best = min(timings, key=lambda timing: timing.score)
+    return [_as_timed(stop, *step) for stop, step in zip(stops, best.steps, strict=True)]
+
+
+def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style) -> Iterator[Timing]:
+    fuel_price = stop.bench.scenario.fuel_price_per_t or TOKEN_PRICE
+    pickup = _pickup_window(stop, rest)
+    scores: dict[float, Score] = {}
+    for timing in timings:
+        starts = stop.likely_starts(timing.free, rest[0] if rest else None)
+        if pickup != ANY_TIME:
+            starts += _pickup_starts(stop, pickup, timing.free)
+        for start in starts:
+            if start not in scores:
+                scores[start] = stop.score(start, style, pickup)
+            sailing = stop.leg.sailing(timing.free, start) if stop.leg else None
+            score = Score(*map(add, timing.score, scores[start]))
+            if sailing:
+                score = score._replace(money=score.money + fuel_price * sailing.fuel_t)
+            yield Timing(score, start + stop.hours, (*timing.steps, (start, sailing)))
+
+
+def _worth_keeping(timings: list[Timing]) -> list[Timing]:
+    """One that frees the vessel later has to score better. Of many, the soonest and the best few stay."""
+    kept: list[Timing] = []
+    for timing in sorted(timings, key=lambda timing: (timing.free, timing.score)):
+        if not kept or timing.score < kept[-1].score:
+            kept.append(timing)
+    return kept[:1] + kept[1:][1 - PARAMS.timings_kept :]
+
+
+def _pickup_window(stop: Stop, rest: list[Stop]) -> Span:
+    """Of the first order that a loading's cargo is for."""
+    for later in rest if stop.call.loads else ():
+        if later.order and later.order.pickup:
+            return later.order.pickup.hours
+        if later.call.loads:
+            break
+    return ANY_TIME
+
+
+def _pickup_starts(stop: Stop, pickup: Span, depart: float) -> list[float]:
+    calendar = stop.calendar
+    soonest = stop.soonest(depart)
+    edges = (
+        calendar.first_from(calendar.agreed, max(pickup[0], soonest)),
+        calendar.last_until(calendar.agreed, pickup[1]),
+    )
+    return [start for start in edges if start is not None and start >= soonest]
+
+
+def _as_timed(stop: Stop, start: float, sailing: Sailing | None) -> Call:
+    call = stop.call
+    time = stop.old.start if stop.old and abs(start - stop.planned) <= TOUCHING else from_hours(start)
+    if time != call.start:
+        call = call.revised(start=time)
+    return stop.leg.ordered(call, sailing) if stop.leg else call
+
+
+def _hours_outside(span: Span, time: float) -> float:
+    return round(max(span[0] - time, time - span[1], 0.0), 4)

@@ -1,0 +1,82 @@
+"""What the steps of one repair share: the plan in force, its locks, and a count of the work done."""
+
+from functools import cached_property
+
+from keelplan.domain.plan import Call, by_vessel
+from keelplan.forecast.buffers import buffers_of
+from keelplan.forecast.evaluator import Forecast, evaluate
+from keelplan.forecast.whereabouts import Whereabouts, whereabouts, with_plan
+from keelplan.planning.locks import locks_of
+from keelplan.planning.request import Request
+from keelplan.planning.speeds import Crossing
+from keelplan.sea.chart import Place
+
+# A repair plans no slip, not even one that the policy would tolerate, so its parts are judged to within this.
+FINE_TOLERANCE_HOURS = 0.1
+
+
+class Bench:
+    def __init__(self, base: Forecast, request: Request) -> None:
+        self.base = base
+        self.request = request
+        self.situation = base.situation
+        self.scenario = base.situation.scenario
+        self.policy = self.scenario.policy
+        self.locks = locks_of(base)
+        self.buffers = buffers_of(base.situation)
+        self.old = {visit.call.id: visit.call for visit in base.ahead}  # the calls that a repair may change
+        self.calls_evaluated = 0
+        self._places: dict[str, Whereabouts] = {}
+        self._crossings: dict[tuple[str, Place, str, bool], Crossing] = {}
+
+    def forecast(self, plan: list[Call], fine: bool = False) -> Forecast:
+        self.calls_evaluated += len(plan)
+        situation = with_plan(self.base, plan)
+        if fine:
+            situation.tolerance = min(self.situation.tolerance, FINE_TOLERANCE_HOURS)
+        return evaluate(situation, held_until=self.base.held_until)
+
+    @cached_property
+    def fine_base(self) -> Forecast:
+        return self.forecast(self.situation.plan, fine=True)
+
+    def place(self, vessel: str) -> Whereabouts:
+        if vessel not in self._places:
+            self._places[vessel] = whereabouts(self.base, self.scenario.vessel_by_id[vessel])
+        return self._places[vessel]
+
+    def crossing(self, vessel: str, origin: Place, port: str, is_next: bool) -> Crossing:
+        key = (vessel, origin, port, is_next)
+        if key not in self._crossings:
+            place = self.place(vessel)
+            self._crossings[key] = Crossing(self.situation, place.vessel, origin, port, place if is_next else None)
+        return self._crossings[key]
+
+    def routes(self, plan: list[Call]) -> dict[str, list[Call]]:
+        """The calls that have not begun, in order, by vessel or other party."""
+        return by_vessel([call for call in plan if call.id not in self.situation.begun])
+
+    def is_locked(self, call: Call, aspect: str) -> bool:
+        return aspect in self.locks.get(call.id, ())
+
+
+def with_calls(plan: list[Call], calls: list[Call]) -> list[Call]:
+    """The plan with these calls in place of those that have their ids, or added."""
+    given = {call.id: call for call in calls}
+    replaced = [given.pop(call.id, call) for call in plan]
+    return replaced + list(given.values())
+
+
+def without_calls(plan: list[Call], calls: list[Call]) -> list[Call]:
+    gone = {call.id for call in calls}
+    return [call for call in plan if call.id not in gone]
+
+
+def voyages_in(route: list[Call]) -> list[list[Call]]:
+    """A voyage begins with a loading that follows no other."""
+    voyages: list[list[Call]] = []
+    for call in route:
+        if not voyages or (call.loads and not voyages[-1][-1].loads):
+            voyages.append([])
+        voyages[-1].append(call)
+    return voyages

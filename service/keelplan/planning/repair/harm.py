@@ -1,0 +1,173 @@
+"""Whether one plan leaves any limit or order worse off than another does."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from keelplan.domain.plan import Call
+from keelplan.domain.ranges import Range
+from keelplan.forecast import commitments
+from keelplan.forecast.cargo import LEFTOVER_SHARE
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.timeline import Visit
+from keelplan.planning.locks import broken_locks, diverted, too_sudden
+from keelplan.planning.measures import breach_of, hours_outside
+from keelplan.planning.repair.bench import Bench
+
+Sizes = dict[str, float]  # by what is harmed
+# A size that grows by no more than this share has not grown.
+SAME_SHARE = 0.001
+
+
+class Harm:
+    """What one plan breaks."""
+
+    def __init__(self, bench: Bench, forecast: Forecast) -> None:
+        self._bench = bench
+        self.forecast = forecast
+
+    @cached_property
+    def measurable(self) -> Sizes:
+        """What `keelplan check` would report, and what else a repair must not give up."""
+        bench, forecast = self._bench, self.forecast
+        sizes: Sizes = defaultdict(float)
+        for violation in forecast.violations:
+            # An order of no minimum has a violation of no size.
+            sizes[violation.key] += violation.amount or 1.0
+        sizes["breaches"] = breach_of(forecast)
+        for tank, charges in forecast.tank_charges.items():
+            if any(key.startswith("tank") and key.endswith("/".join(tank)) for key in forecast.amounts):
+                sizes[f"charges/{tank}"] = sum(charge.penalty for charge in charges)
+        for order in forecast.unserved:
+            if order not in bench.base.unserved or order in bench.request.offers:
+                sizes[f"dropped/{order}"] = 1.0
+        for call, aspect in broken_locks(bench.locks, bench.situation.plan, forecast.situation.plan):
+            sizes[f"lock/{call}/{aspect}"] = 1.0
+        return sizes
+
+    @cached_property
+    def exact(self) -> Sizes:
+        """By how much each limit is passed, however little. A figure that a repair writes should pass none."""
+        forecast = self.forecast
+        situation = forecast.situation
+        sizes: Sizes = {}
+        for visit in forecast.ahead:
+            for limit, size in _passed_by_call(forecast, visit).items():
+                if size > 0:
+                    sizes[f"{limit}/{visit.call.id}"] = size
+        for (port, product), curve in forecast.curves.items():
+            tank = situation.scenario.port_by_id[port].tank(product)
+            assert tank
+            for visit in forecast.at_port[port]:
+                if not visit.begun and visit.start < situation.end:
+                    levels = (curve.at(visit.start), curve.at(min(visit.end, situation.end)))
+                    sizes[f"level/{visit.call.id}/{product}"] = max(_outside(tank, level) for level in levels)
+            sizes[f"level/{port}/{product}"] = _outside(tank, curve.at(forecast.held_until[port, product]))
+        for port, visits in forecast.at_port.items():
+            sizes |= _overdrawn(forecast, port, visits)
+        delivered = commitments.delivered_by_contract(situation)
+        for contract in situation.scenario.contracts:
+            sizes[f"volume/{contract.id}"] = _outside(contract.volume, delivered[contract.id])
+        return sizes
+
+    @cached_property
+    def exposure(self) -> float:
+        return self._bench.buffers.exposure(self.forecast) if self._bench.buffers else 0.0
+
+
+class Trial:
+    """A plan that takes each change which harms nothing further."""
+
+    def __init__(self, bench: Bench, plan: list[Call]) -> None:
+        self.bench = bench
+        self.plan = plan
+        self.harm = Harm(bench, bench.forecast(plan, fine=True))
+        self.keeps_buffers = False
+        self._in_force = Harm(bench, bench.fine_base)
+        # What the plan in force passes by less than the policy's tolerance needs no repair.
+        fine_only = bench.fine_base.amounts.keys() - bench.base.amounts.keys()
+        self._tolerated = {key: self._in_force.measurable[key] for key in fine_only}
+        if not bench.base.breaches:
+            self._tolerated["breaches"] = breach_of(bench.fine_base)
+        self._refused: list[tuple[list[Call], bool]] = []
+
+    def attempt(self, plan: list[Call], exactly: bool = False) -> bool:
+        """Takes the plan unless something fares worse in it: measurably, or with `exactly` by any amount."""
+        if plan == self.plan or (plan, exactly) in self._refused:
+            return False
+        harm = Harm(self.bench, self.bench.forecast(plan, fine=True))
+        if not self._is_no_worse(harm, exactly):
+            self._refused.append((plan, exactly))
+            return False
+        self.plan = plan
+        self.harm = harm
+        self._refused.clear()
+        return True
+
+    def call(self, name: str) -> Call:
+        return self.harm.forecast.visits[name].call
+
+    def _is_no_worse(self, harm: Harm, exactly: bool) -> bool:
+        if _has_grown(harm.measurable, self.harm.measurable, self._tolerated):
+            return False
+        if exactly and _has_grown(harm.exact, self.harm.exact, {}):
+            return False
+        if self.keeps_buffers and harm.exposure > self.harm.exposure * (1 + SAME_SHARE) + 1e-6:
+            return False
+        base = self.bench.base
+        plan = harm.forecast.situation.plan
+        return not diverted(base, harm.forecast) and not too_sudden(base, plan, self.bench.request.notice_hours)
+
+    def excess(self) -> Sizes:
+        """The limits that the plan passes by more than the plan in force does."""
+        before = self._in_force.exact
+        return {key: size for key, size in self.harm.exact.items() if size > before.get(key, 0.0) + 1e-6}
+
+
+def _has_grown(sizes: Sizes, before: Sizes, tolerated: Sizes) -> bool:
+    for key, size in sizes.items():
+        allowed = max(before.get(key, 0.0), tolerated.get(key, 0.0))
+        if size > allowed * (1 + SAME_SHARE) + 1e-5:
+            return True
+    return False
+
+
+def _passed_by_call(forecast: Forecast, visit: Visit) -> Sizes:
+    scenario = forecast.situation.scenario
+    call, hold = visit.call, visit.hold
+    sizes = {"arrival": visit.leg.arrival - visit.planned, "misfit": sum(map(abs, hold.misfit.values()))}
+    if order := forecast.situation.order_of(call):
+        sizes["window"] = hours_outside(order, visit.start)
+        sizes["order"] = _outside(order.quantity, call.discharge.get(order.product, 0.0))
+    vessel = scenario.vessel_by_id.get(call.vessel)
+    if vessel and vessel.cool_down and call.loads and not call.cool_down:
+        sizes["heel"] = vessel.cool_down.heel - sum(hold.arriving.values())
+    for product, quantity in call.moves.items():
+        handling = scenario.port_by_id[call.port].handling_of(product)
+        if handling and handling.quantity:
+            sizes[f"parcel/{product}"] = _outside(handling.quantity, abs(quantity))
+        if vessel is None:
+            continue
+        size = vessel.capacity.get(product, 0.0)
+        if quantity > 0:
+            sizes[f"fill/{product}"] = vessel.fill.min * size - hold.aboard[product]
+        else:
+            share_left = min(vessel.fill.left, LEFTOVER_SHARE if vessel.charter else 1)
+            sizes[f"fill/{product}"] = hold.aboard[product] - share_left * size
+    for sale in scenario.sales:
+        if sale.id == call.vessel:
+            sizes["lifting"] = _outside(sale.quantity, sum(call.load.values()))
+    return sizes
+
+
+def _overdrawn(forecast: Forecast, name: str, visits: list[Visit]) -> Sizes:
+    port = forecast.situation.scenario.port_by_id[name]
+    sizes = {}
+    for product in dict.fromkeys(allocation.product for allocation in port.allocations):
+        for until, allowed in commitments.allowances(port, product):
+            loaded = sum(visit.call.load.get(product, 0.0) for visit in visits if visit.start < until - 1e-6)
+            sizes[f"allocation/{name}/{product}/{until}"] = max(loaded - allowed, 0.0)
+    return sizes
+
+
+def _outside(limits: Range, quantity: float) -> float:
+    return max(limits.min - quantity, quantity - limits.max, 0.0)

@@ -1,0 +1,46 @@
+"""What every repair goes through, whichever stage found it."""
+
+from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.differences import touched_vessels
+from keelplan.planning.repair.bench import Bench
+from keelplan.planning.repair.harm import Trial
+from keelplan.planning.repair.legs import with_needed_speeds
+from keelplan.planning.repair.margins import add_margins
+from keelplan.planning.repair.taking_back import take_back
+from keelplan.planning.repair.tidying import draw_back, round_off
+
+
+def finish(bench: Bench, plan: list[Call]) -> list[list[Call]]:
+    """The repair with nothing needless and in round figures; and then, if that differs, with its margins too."""
+    trial = Trial(bench, plan)
+    if not bench.request.is_sparing:
+        # A search for the least cost means every change that it makes.
+        trial.keeps_buffers = True
+        round_off(trial)
+        return [in_time_order(trial.plan)]
+
+    _set_speeds(trial)
+    take_back(trial)
+    trial.keeps_buffers = True
+    untidy = trial.plan
+    round_off(trial)
+    draw_back(trial)
+    if trial.plan is not untidy:
+        _set_speeds(trial)
+        take_back(trial)
+
+    lean = trial.plan
+    add_margins(trial)
+    if trial.plan is lean:
+        return [in_time_order(lean)]
+    # With more speed, a call may be able to keep its time after all.
+    take_back(trial)
+    return [in_time_order(lean), in_time_order(trial.plan)]
+
+
+def _set_speeds(trial: Trial) -> None:
+    bench = trial.bench
+    vessels = sorted(touched_vessels(bench.situation.plan, trial.plan))
+    if not trial.attempt(with_needed_speeds(bench, trial.plan, vessels)):
+        for vessel in vessels:
+            trial.attempt(with_needed_speeds(bench, trial.plan, [vessel]))

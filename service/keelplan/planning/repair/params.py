@@ -1,0 +1,48 @@
+"""How much work each stage of a repair may do. All of it is counted, never timed, so an answer can be repeated."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RepairParams:
+    # The obvious repairs stop once they have evaluated this many calls: 1,000 plans of 50 calls, say.
+    obvious_calls: int = 50_000
+    # The most slides and trims that are tried one after another on a draft.
+    easing_steps: int = 12
+    # Of the drafts that still break something, this many of the most promising are eased.
+    drafts_eased: int = 2
+    # Of the calls before a tank's breach, this many of the latest are tried.
+    calls_at_a_breach: int = 4
+    # The most drafts with other vessels that are worked out in full.
+    handovers: int = 16
+    # Timings of one vessel's calls that are carried from each call to the next.
+    timings_kept: int = 8
+
+    # Up to this many calls, open orders and vessels together, the whole problem is one model.
+    whole_size: int = 16
+    # Nodes of HiGHS's search tree for each goal: in the whole model, and in a part of the plan.
+    whole_nodes: int = 1_000
+    part_nodes: int = 20
+    # Where a model is only exact near the plan that it starts from, it is solved again from its own answer.
+    refinements: int = 3
+
+    # A repair that breaks nothing, fits the allowance and has no more changes than this is not worth a search.
+    few_changes: int = 1
+    # Of one run of ALNS, for each call that it may move, and at the least and the most.
+    iterations_per_call: int = 15
+    least_iterations: int = 300
+    most_iterations: int = 800
+    # The search ends after this many rounds, or after so many in a row that gain nothing.
+    rounds: int = 3
+    idle_rounds: int = 1
+    idle_rounds_with_violations: int = 2
+    # Regions that fix-and-optimise tries in one round, beside ALNS and without it, and its solves of each.
+    regions: int = 1
+    regions_alone: int = 4
+    solves_per_region: int = 2
+
+    def iterations_for(self, calls: int) -> int:
+        return min(max(self.iterations_per_call * calls, self.least_iterations), self.most_iterations)
+
+
+PARAMS = RepairParams()
