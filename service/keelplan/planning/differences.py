@@ -42,6 +42,13 @@ def touched_vessels(old: list[Call], new: list[Call]) -> frozenset[str]:
     return frozenset(touched | {call.vessel for call in before.values()})
 
 
+def leaves_its_slot(situation: Situation, call: Call, old_start: float, start: float) -> bool:
+    if not call.loads or situation.scenario.port_by_id[call.port].slots is None:
+        return False
+    had_one = stays_as_agreed(situation, call, old_start, old_start)
+    return had_one and not stays_as_agreed(situation, call, old_start, start)
+
+
 def stays_as_agreed(situation: Situation, call: Call, old_start: float, start: float) -> bool:
     """Whether the two starts lie in one window or slot of the call."""
     order = situation.order_of(call)

@@ -6,7 +6,7 @@ from keelplan.domain.plan import Call, in_time_order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.stability import pattern_of, stability
 from keelplan.planning import measures
-from keelplan.planning.differences import Difference, differences, stays_as_agreed, touched_vessels
+from keelplan.planning.differences import differences, leaves_its_slot, stays_as_agreed, touched_vessels
 from keelplan.planning.locks import broken_locks, calls_in_doubt, diverted, too_sudden
 from keelplan.planning.ranking import Budget, Candidate, Ranked, Ranking, limits_of, precedes
 from keelplan.planning.repair import last_pass
@@ -97,6 +97,8 @@ class Judge:
         steadiness = stability(self.pattern, pattern_of(plan, situation.scenario.guest_by_id))
         changes = frozenset(differences(situation.plan, plan))
         broken = broken_locks(self.locks, situation.plan, plan)
+        moved = [forecast.visits[name].call for name, kind in changes if kind == "start"]
+        moves = [(call, self.base.visits[call.id].planned, call.start_hours) for call in moved]
         return Candidate(
             plan=plan,
             forecast=forecast,
@@ -112,7 +114,8 @@ class Judge:
             let_down=measures.orders_let_down(self.base, forecast),
             metric=steadiness.of(self.request.metric),
             differences=changes,
-            moves_as_agreed=frozenset(change for change in changes if self._is_agreed_move(change, forecast)),
+            moves_as_agreed=frozenset((move[0].id, "start") for move in moves if stays_as_agreed(situation, *move)),
+            slots_left=sum(leaves_its_slot(situation, *move) for move in moves),
             touched=touched_vessels(situation.plan, plan),
             stage=self.stage,
         )
@@ -199,13 +202,6 @@ class Judge:
         if self.base.situation.scenario.policy.change_cost is None:
             return False
         return len(draft.moves_as_agreed) > len(best.moves_as_agreed) and draft.price < best.price
-
-    def _is_agreed_move(self, change: Difference, forecast: Forecast) -> bool:
-        name, kind = change
-        if kind != "start":
-            return False
-        call = forecast.visits[name].call
-        return stays_as_agreed(forecast.situation, call, self.base.visits[name].planned, call.start_hours)
 
     def _prices_of_keeping(self, chosen: Candidate) -> dict[str, float]:
         prices: dict[str, float] = {}

@@ -94,7 +94,8 @@ class Methods:
             until = self.effort.part(share).until
             nodes = self._nodes(PARAMS.whole_nodes)
             result = optimise(self.judge, neighbourhoods.whole(self.judge), until, self.progress, nodes)
-            if not (result.approximate and self.judge.improved_on(before)):
+            improved = self.judge.gained_on(before) if self.effort.counted else self.judge.improved_on(before)
+            if not (result.approximate and improved):
                 break
         if not result.exhausted:
             return None
@@ -110,7 +111,7 @@ class Methods:
                 before = self.judge.best
                 until = monotonic() + effort.for_solve(max(self.request.seconds / 5, SOLVE_SECONDS))
                 result = optimise(self.judge, part, until, self.progress, self._nodes(PARAMS.part_nodes))
-                if not (result.approximate and self.judge.improved_on(before)):
+                if effort.counted or not (result.approximate and self.judge.improved_on(before)):
                     break
 
     def fix_and_optimise(self, effort: Effort, patience: int) -> None:

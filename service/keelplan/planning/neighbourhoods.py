@@ -69,6 +69,8 @@ def retimings(judge: Judge) -> Iterator[Neighbourhood]:
     """First the vessels in trouble by themselves, then with those that share their ports."""
     reach = 2 * _call_spacing(judge.base)
     for company in (0, 3):
+        if company and judge.request.is_sparing and not _is_about_a_port(judge):
+            return
         vessels: dict[str, None] = {}
         guests: dict[str, None] = {}
         for focus in _trouble(judge):
@@ -83,6 +85,12 @@ def retimings(judge: Judge) -> Iterator[Neighbourhood]:
             groups[-1].append(vessel)
         for group in (group for group in groups if group or guests):
             yield Neighbourhood(tuple(group), reach_hours=reach, reroute=False, guests=tuple(guests)[:RETIMED_CALLS])
+
+
+def _is_about_a_port(judge: Judge) -> bool:
+    """Whether other vessels' times could matter: for a tank, an allocation, a berth or a slot."""
+    violations = judge.base.violations + judge.best.forecast.violations
+    return any(violation.kind in ("tank_min", "tank_max", "allocation", "berth", "slot") for violation in violations)
 
 
 def reroutings(judge: Judge, random: Random, sizes: tuple[int, ...] = REROUTED_CALLS) -> Iterator[Neighbourhood]:

@@ -29,6 +29,7 @@ class Candidate:
     metric: float
     differences: frozenset[Difference]  # one for each change
     moves_as_agreed: frozenset[Difference]  # the new starts that stay inside their window or slot
+    slots_left: int  # loadings that leave the slot that they have
     touched: frozenset[str]  # vessels with any change, of speed and route too
     has_margin: bool = False  # It has been given `margin_hours` wherever it can have them.
     gap: float | None = None
@@ -96,10 +97,12 @@ class Ranking:
         self._request = request
         self._unit = unit
         self._candidates = candidates
+        self._allowance = budget.allowance
         self._change_cost = request.situation.scenario.policy.change_cost if request.is_sparing else None
         # Step 2: keeping an order is worth its own charge, which is in the price, and the allowance on top.
         self.order_worth = budget.allowance if request.is_sparing else 0.0
-        self.cheapest = min(candidates, key=self._with_orders_at_their_worth)
+        keeping_slots = [candidate for candidate in candidates if not self._gives_up_a_slot(candidate)]
+        self.cheapest = min(keeping_slots, key=self._with_orders_at_their_worth)
         # Step 3.
         self.limit = budget.floor
         if not budget.is_fixed:
@@ -128,7 +131,7 @@ class Ranking:
         let_down = candidate.orders_let_down
         needlessly_let_down = (max(let_down - self.cheapest.orders_let_down, 0), 0)
         overpays = (self._overpays(candidate), 0)
-        orders = [needlessly_let_down, over_budget, (let_down, 0)]
+        orders = [needlessly_let_down, (self._gives_up_a_slot(candidate), 0), over_budget, (let_down, 0)]
         return [*limits, *orders, overpays, unsteadiness, changes, no_margin, cost, shift]
 
     def _better(self, earlier: Candidate, later: Candidate) -> Candidate:
@@ -138,6 +141,17 @@ class Ranking:
     def _with_orders_at_their_worth(self, candidate: Candidate) -> tuple[float, float]:
         total = candidate.price + self.order_worth * candidate.orders_let_down
         return round(total, 2), candidate.orders_let_down
+
+    def _gives_up_a_slot(self, candidate: Candidate) -> bool:
+        """Whether it moves a loading out of a slot that another repair keeps, for no more than the fuel that takes."""
+        if not (candidate.slots_left and self._request.is_sparing):
+            return False
+        for other in self._candidates:
+            is_no_worse = other.metric <= candidate.metric and other.orders_let_down <= candidate.orders_let_down
+            extra = (other.price - other.cost.fuel) - (candidate.price - candidate.cost.fuel)
+            if other.slots_left < candidate.slots_left and is_no_worse and extra <= self._allowance:
+                return True
+        return False
 
     def _overpays(self, candidate: Candidate) -> bool:
         """Whether it pays more than `change_cost` apiece to spare moves inside a window or slot that another makes."""

@@ -67,7 +67,12 @@ def _add_cool_down(model: Model, node: Node, vessel: Vessel) -> Expression:
     if not (vessel.cool_down and node.loads_on(vessel)):
         return 0
     call, now = model.calls[node], node.current.call if node.current else None
-    cooled = call.cooled[vessel.id] = model.program.binary(bool(now and now.cool_down and now.vessel == vessel.id))
+    is_cooled = bool(now and now.cool_down and now.vessel == vessel.id)
+    cooled = call.cooled[vessel.id] = model.program.binary(is_cooled)
+    had_heel = node.old and node.old.vessel == vessel.id and not node.old.cool_down
+    if model.frame.judge.request.is_sparing and had_heel and now and now.vessel == vessel.id and not is_cooled:
+        # A repair does not give up a heel that can be kept, neither to sell it nor to make a call take longer.
+        model.program.require(cooled <= 0)
     model.program.require(cooled == call.on[vessel.id] if vessel.charter else cooled <= call.on[vessel.id])
     model.other_cost.append(vessel.cool_down.cost * cooled)
     model.untidiness.append(cooled)

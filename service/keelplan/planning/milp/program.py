@@ -18,6 +18,14 @@ from pyomo.repn.standard_repn import generate_standard_repn
 Expression = Any  # a number, a Pyomo variable or a linear expression
 
 OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-6}
+# A limit on nodes bounds the work only without the steps that solve a whole model of their own at one node.
+COUNTED_OPTIONS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -74,8 +82,13 @@ class Program:
         self._rows.append(_Row(rule, columns, factors, *bounds))
         return rule
 
-    def minimise(self, goal: Expression, seconds: float) -> Solved | None:
-        """Starts from the last solution. None if no solution was found."""
+    def minimise(
+        self, goal: Expression, seconds: float, near_enough: float = 0.0, settled: bool = False
+    ) -> Solved | None:
+        """Starts from the last solution. None if no solution was found.
+
+        It ends within `near_enough` of the least. With `settled`, every binary variable stays as it is.
+        """
         self.timed_out = seconds <= 0
         if self.contradicted or self.timed_out:
             return None
@@ -83,6 +96,13 @@ class Program:
         highs.setOptionValue("time_limit", seconds)
         if self.most_nodes:
             highs.setOptionValue("mip_max_nodes", self.most_nodes)
+            for name, setting in COUNTED_OPTIONS.items():
+                highs.setOptionValue(name, setting)
+        if near_enough:
+            highs.setOptionValue("mip_abs_gap", near_enough)
+        if settled:
+            values = np.array([self._variables[column].value or 0 for column in self._binaries], float)
+            highs.changeColsBounds(len(values), _indices(self._binaries), values, values)
         self._warm_start(highs)
         highs.run()
         self.timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit

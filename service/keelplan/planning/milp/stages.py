@@ -11,7 +11,7 @@ from typing import Any
 
 from keelplan.forecast.cost import unserved_charge, visit_charge
 from keelplan.planning.effort import OutOfTimeError
-from keelplan.planning.judge import Judge
+from keelplan.planning.judge import NOTABLE_SHARE, Judge
 from keelplan.planning.measures import hours_outside
 from keelplan.planning.milp.berths import add_berths
 from keelplan.planning.milp.calls import add_calls
@@ -41,6 +41,12 @@ FAMILIES = (
     add_kept_identities, add_cargo, add_tanks, add_rules, add_discharge_counts, add_origins, add_pickups,
     add_allocations, add_contract_volumes, add_exposure,
 )  # fmt: skip
+
+# In a part of a repair, the share of the allowance that a change weighs while a cheap repair is looked for. After that
+# a unit of the metric weighs as much as so many changes, and `qd` is counted in so many parts of a hold.
+CHANGE_SHARE = 0.1
+METRIC_WEIGHT = 20
+QUANTITY_UNITS = 100
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,8 @@ class Stages:
         self.fuel = total(model.fuel_cost) / self.money
         self.cost = self.fuel + total(model.other_cost) / self.money
         self.weighed_cost = self.cost + total(model.exposure) / self.money if model.exposure else self.cost
+        # In a part of the plan, a saving under this is not worth solving for.
+        self._trifle = 0.0 if model.frame.neighbourhood.whole else NOTABLE_SHARE * best.cost.operating / self.money
         self.modelled_cost: float | None = None
         self.cost_outside, self.miss_inside = self.judge.best.price, best.broken_promises
         self.cost_outside -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
@@ -146,6 +154,9 @@ class Stages:
             self._hold(total(model.changes), self._minimise(total(model.changes)), 0.5)
             return self._finish(None)
 
+        if judge.request.is_sparing and not model.frame.neighbourhood.whole:
+            self._improve_a_part(limits_moved)
+            return False
         cheapest = self._hold_orders(limits_moved)
         steadiness = self._steadiness
         for allowance in (0.0, self._fuel_lost_to_rounding()):
@@ -158,14 +169,32 @@ class Stages:
                 return False
             if model.margin_lacking:
                 held.append(self._hold(total(model.margin_lacking), self._minimise(total(model.margin_lacking)), 1e-3))
-            held.append(self._hold(self.weighed_cost, self._minimise(self.weighed_cost), 1e-3))
+            held.append(
+                self._hold(self.weighed_cost, self._minimise(self.weighed_cost, near_enough=self._trifle), 1e-3)
+            )
             proven = self._finish(least * (model.unit if metric == "qd" else 1))
             if self.last is None or judge.fits(self.last):
                 return proven
             self._release(held)
         return False
 
-    def _hold_orders(self, limits_moved: bool) -> float | None:
+    def _improve_a_part(self, limits_moved: bool) -> None:
+        """In two solves, which prove nothing: a cheap repair, if one is wanted, and then the fewest changes."""
+        model, judge = self.model, self.judge
+        changes = total(model.changes)
+        # A price on each change keeps the cheap repair near the plan, so that little is left to take back.
+        cheapest = self._hold_orders(limits_moved, CHANGE_SHARE * judge.budget.allowance / self.money * changes)
+        goal = changes
+        # On the same routes the other metrics seldom differ, and they make the model much harder.
+        if model.frame.neighbourhood.reroute or judge.request.metric in ("qd", "shift"):
+            per_unit = METRIC_WEIGHT * (QUANTITY_UNITS if judge.request.metric == "qd" else 1)
+            goal = goal + per_unit * self._steadiness
+        self._hold_budget(cheapest, self._fuel_lost_to_rounding() / 4)
+        self._hold(goal, self._minimise(goal, near_enough=0.9), 0.5)
+        self._solved(self.weighed_cost, 1.0, settled=True)
+        self._offer()
+
+    def _hold_orders(self, limits_moved: bool, nudge: Expression = 0) -> float | None:
         """Lets down only the orders that cost too much to keep. Returns the least cost, if it was solved for."""
         judge = self.judge
         let_down = total(self.model.let_down) if judge.request.is_sparing else 0
@@ -174,7 +203,7 @@ class Stages:
         if judge.request.offers or not is_dear:
             self._hold(let_down, so_far, 0.5)
             return None
-        self._minimise(self.cost + judge.ranking.order_worth / self.money * let_down)
+        self._minimise(self.cost + judge.ranking.order_worth / self.money * let_down + nudge, near_enough=self._trifle)
         cheapest = value(self.cost)
         self._offer()
         self._hold(let_down, value(let_down), 0.5)
@@ -229,7 +258,7 @@ class Stages:
     def _finish(self, metric: float | None) -> bool:
         """The last stage only tidies: calls move as little, and added ones are as full, as all the rest allows."""
         model, judge = self.model, self.judge
-        self._solved(total(model.untidiness), min(self.until - monotonic(), 1.0))
+        self._solved(total(model.untidiness), min(self.until - monotonic(), 1.0), settled=not self._stale)
         cost = self.modelled_cost = value(self.cost) * self.money + self.cost_outside
         found = self._offer(has_margin=True)
         if found is None or not self.optimal:
@@ -244,11 +273,11 @@ class Stages:
         )
         return agrees and not precedes(judge.limits(best), judge.limits(found))
 
-    def _minimise(self, goal: Expression, share: float = 0.5) -> float:
+    def _minimise(self, goal: Expression, share: float = 0.5, near_enough: float = 0.0) -> float:
         if is_constant(goal) and not self._stale:
             return float(goal)
         # Later stages need time too, but this one is useless without a first solution.
-        solved = self._solved(goal, (self.until - monotonic()) * share)
+        solved = self._solved(goal, (self.until - monotonic()) * share, near_enough)
         if solved is None:
             if self._stale:
                 raise NoSolutionError
@@ -258,10 +287,12 @@ class Stages:
         self.optimal, self.gap = self.optimal and solved.optimal, max(self.gap, solved.gap)
         return solved.value
 
-    def _solved(self, goal: Expression, seconds: float) -> Solved | None:
+    def _solved(
+        self, goal: Expression, seconds: float, near_enough: float = 0.0, settled: bool = False
+    ) -> Solved | None:
         if self.program.most_nodes is None:
             return self.program.minimise(goal, seconds)
-        solved = self.program.minimise(goal, self.until - monotonic())
+        solved = self.program.minimise(goal, self.until - monotonic(), near_enough, settled)
         if self.program.timed_out:
             raise OutOfTimeError
         return solved

@@ -13,7 +13,7 @@ from keelplan.forecast.tanks import Curve
 from keelplan.forecast.timeline import Visit
 from keelplan.planning.obvious.drafts import Draft, Drafts
 from keelplan.planning.ranking import Candidate, Ranked, precedes
-from keelplan.planning.repair.bench import Bench, voyages_in, without_calls
+from keelplan.planning.repair.bench import Bench, voyages_in, with_calls, without_calls
 from keelplan.planning.repair.cargo import resized
 from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.rounding import quantity_step, step_down, step_up
@@ -34,6 +34,19 @@ def ease(drafts: Drafts, draft: Draft, candidate: Candidate, remedies: list[Reme
         if step is None:
             return
         draft, candidate = step
+
+
+def best_swaps(drafts: Drafts, draft: Draft, candidate: Candidate) -> list[tuple[Draft, Candidate]]:
+    """One swap of loadings at the most: a second is more phone calls than a slide or a trim would be."""
+    draft = replace(draft, plan=candidate.plan)
+    violation = next((v for v in candidate.forecast.violations if v.kind in OF_STOCK), None)
+    found = []
+    for swapped in _swaps(drafts.bench, draft, candidate, violation) if violation else ():
+        result = drafts.work_out(swapped) if drafts.has_work_left() else None
+        if result and result.breach < candidate.breach and _keeps_the_orders(result, candidate):
+            found.append((swapped, result))
+    found.sort(key=lambda step: (step[1].metric, step[1].changes, step[1].price))
+    return found[: PARAMS.drafts_eased]
 
 
 def _next_step(
@@ -100,6 +113,34 @@ def resize(bench: Bench, draft: Draft, candidate: Candidate, violation: Violatio
         if plan is not None and found < PARAMS.calls_at_a_breach:
             found += 1
             yield replace(draft, plan=plan, vessels=[visit.call.vessel])
+
+
+def _swaps(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """Two vessels exchange loadings and keep their deliveries, so that the cargo that suits the tank is loaded."""
+    stock = _Stock(bench, candidate, violation)
+    loadings = [visit.call for visit in candidate.forecast.ahead if _may_be_swapped(bench, visit.call, stock.product)]
+    pairs = []
+    for own in (visit.call for visit in stock.before_the_breach() if visit.call in loadings):
+        for other in loadings:
+            is_elsewhere = other.port != own.port or other.start > violation.at
+            more = other.load[stock.product] - own.load[stock.product]
+            helps = more > 0 if violation.kind == "tank_max" else more < 0
+            hours_apart = abs(other.start_hours - own.start_hours)
+            if is_elsewhere and helps and other.vessel != own.vessel and hours_apart <= PARAMS.swap_hours:
+                pairs.append((hours_apart, own, other))
+    pairs.sort(key=lambda pair: pair[0])
+    for _, own, other in pairs[: PARAMS.swaps]:
+        swapped = [_taken_over(own, other), _taken_over(other, own)]
+        yield replace(draft, plan=with_calls(draft.plan, swapped), vessels=[own.vessel, other.vessel], by_loadings=True)
+
+
+def _may_be_swapped(bench: Bench, call: Call, product: str) -> bool:
+    is_own = call.vessel in bench.scenario.vessel_by_id
+    return is_own and call.moves.keys() == {product} and call.loads and not bench.locks.get(call.id)
+
+
+def _taken_over(call: Call, instead: Call) -> Call:
+    return call.revised(vessel=instead.vessel, load=instead.load, cool_down=instead.cool_down, route=None)
 
 
 def call_on_others(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:

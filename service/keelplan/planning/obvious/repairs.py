@@ -42,14 +42,14 @@ class ObviousRepairs:
 
     def time_like_a_scheduler(self, plan: list[Call], vessels: list[str]) -> None:
         """For routes that a search has found."""
-        self.try_out([(plan, vessels)], self._styles[:2])
+        self.try_out([(plan, vessels)])
 
     def retime(self) -> None:
         """Each vessel keeps its calls. It waits, speeds up or goes round; calls slide, and cargoes are trimmed."""
-        self.try_out([(self._plan, self._troubled)])
+        self.try_out([(self._plan, self._troubled)], thoroughly=True)
         lighter = _without_idle_loadings(self._bench, self._plan)
         if lighter is not self._plan:
-            self.try_out([(lighter, self._troubled)])
+            self.try_out([(lighter, self._troubled)], thoroughly=True)
         if not self._judge.candidates:
             self._judge.offer(mend(self._bench.base, self._plan))
 
@@ -63,7 +63,7 @@ class ObviousRepairs:
             exchanges = handovers(self._bench.base, self._bench.locks, plan, hurried)
             for other, vessels in islice(exchanges, PARAMS.handovers // 2):
                 found.append((other, [*sorted(vessels), *self._troubled]))
-        self.try_out(found, self._styles[:2])
+        self.try_out(found)
 
     def add(self) -> None:
         """An order that no call serves gets a voyage, after the last call of the vessel that suits it best."""
@@ -74,23 +74,27 @@ class ObviousRepairs:
         if plans:
             plan = mend(base, plans[-1])
             self._judge.offer(plan)
-            self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))], self._styles[:2])
+            self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))])
 
-    def try_out(self, plans: list[tuple[list[Call], list[str]]], styles: list[Style] | None = None) -> None:
+    def try_out(self, plans: list[tuple[list[Call], list[str]]], thoroughly: bool = False) -> None:
         """Times each plan's vessels in each style, eases the most promising drafts, and offers the likely ones."""
         drafts = self._drafts
         drafts.renew_work()
         found: list[tuple[Draft, Candidate]] = []
         for plan, vessels in plans:
-            for style in styles or self._styles:
+            for style in self._styles if thoroughly else self._styles[:2]:
                 if found and not drafts.has_work_left():
                     break
                 variants = drafts.variants(Draft(plan, vessels, style))
                 found += [pair for pair in variants if all(pair[1] is not known for _, known in found)]
         drafts.renew_work()
         for draft, candidate in self._worth_easing(found):
-            for remedies in (SLIDING_FIRST, TRIMMING_FIRST):
-                easing.ease(drafts, draft, candidate, remedies)
+            easing.ease(drafts, draft, candidate, SLIDING_FIRST)
+            if not thoroughly:
+                break
+            easing.ease(drafts, draft, candidate, TRIMMING_FIRST)
+            for swapped, result in easing.best_swaps(drafts, draft, candidate):
+                easing.ease(drafts, swapped, result, SLIDING_FIRST)
         drafts.show_the_judge()
 
     def _worth_easing(self, found: list[tuple[Draft, Candidate]]) -> list[tuple[Draft, Candidate]]:
@@ -131,12 +135,14 @@ def styles_for(judge: Judge) -> list[Style]:
     styles = [
         Style(move=PRICELESS, move_as_agreed=PRICELESS, hour_moved=hour_moved),
         Style(move=next_to_nothing, move_as_agreed=next_to_nothing),
-        Style(move=allowance / 2, move_as_agreed=allowance / 2),
+        Style(move=allowance, move_as_agreed=allowance),
+        Style(move=allowance / 3, move_as_agreed=allowance / 3),
+        Style(move=allowance / 2, move_as_agreed=allowance / 2, order=PRICELESS),
         Style(move=next_to_nothing, move_as_agreed=next_to_nothing, order=allowance),
     ]
     change_cost = judge.bench.policy.change_cost
     if change_cost is not None:
-        styles.insert(1, Style(move=PRICELESS, move_as_agreed=max(change_cost, next_to_nothing)))
+        styles.insert(2, Style(move=PRICELESS, move_as_agreed=max(change_cost, next_to_nothing)))
     return styles
 
 

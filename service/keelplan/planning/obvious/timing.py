@@ -10,7 +10,7 @@ from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call
 from keelplan.forecast.orders import if_served
 from keelplan.forecast.timeline import Span
-from keelplan.planning.differences import stays_as_agreed
+from keelplan.planning.differences import leaves_its_slot, stays_as_agreed
 from keelplan.planning.measures import let_down_by_start
 from keelplan.planning.repair.bench import Bench
 from keelplan.planning.repair.calendar import TOUCHING, Calendar, holds
@@ -23,6 +23,8 @@ TankSpans = Mapping[str, Span]
 ANY_TIME = (-inf, inf)
 # Other things equal, less fuel and a smaller move are better, even where neither has a price.
 TOKEN_PRICE = 1e-3
+# Leaving a slot for another, in orders let down: any order comes first.
+SLOT_WEIGHT = 0.01
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Style:
     move: float  # to spare a call a new start
     move_as_agreed: float  # the same, if the new start is inside its window or slot
     hour_moved: float = 0.0
-    order: float = inf  # to keep an order, on top of the order's own charge
+    order: float = inf  # to keep an order, on top of its own charge; at any price, slots are kept too
     tanks_before_orders: bool = False
 
 
@@ -135,6 +137,8 @@ class Stop:
         if style.order < inf:
             money += style.order * orders
             orders = 0.0
+        elif is_moved and leaves_its_slot(situation, self.call, self.planned, start):
+            orders += SLOT_WEIGHT
         tank_hours = _hours_outside(self.tank_span, start)
         return Score(
             locks=is_moved and self.bench.is_locked(self.call, "time"),

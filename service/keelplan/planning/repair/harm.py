@@ -16,6 +16,8 @@ from keelplan.planning.repair.bench import Bench
 Sizes = dict[str, float]  # by what is harmed
 # A size that grows by no more than this share has not grown.
 SAME_SHARE = 0.001
+# Of the exact sizes, these are times and the others are quantities.
+IN_HOURS = ("arrival/", "window/")
 
 
 class Harm:
@@ -82,10 +84,10 @@ class Trial:
         self.plan = plan
         self.harm = Harm(bench, bench.forecast(plan, fine=True))
         self.keeps_buffers = False
-        self._in_force = Harm(bench, bench.fine_base)
+        in_force = Harm(bench, bench.fine_base)
         # What the plan in force passes by less than the policy's tolerance needs no repair.
         fine_only = bench.fine_base.amounts.keys() - bench.base.amounts.keys()
-        self._tolerated = {key: self._in_force.measurable[key] for key in fine_only}
+        self._tolerated = {key: in_force.measurable[key] for key in fine_only}
         if not bench.base.breaches:
             self._tolerated["breaches"] = breach_of(bench.fine_base)
         self._refused: list[tuple[list[Call], bool]] = []
@@ -103,6 +105,14 @@ class Trial:
         self._refused.clear()
         return True
 
+    def attempt_less_excess(self, plan: list[Call]) -> bool:
+        """Takes the plan only if its quantities keep the limits more exactly."""
+        excess = self._excess(self.harm)
+        if not excess:
+            return False
+        harm = Harm(self.bench, self.bench.forecast(plan, fine=True))
+        return self._excess(harm) < excess - 1e-6 and self.attempt(plan, exactly=True)
+
     def call(self, name: str) -> Call:
         return self.harm.forecast.visits[name].call
 
@@ -117,10 +127,10 @@ class Trial:
         plan = harm.forecast.situation.plan
         return not diverted(base, harm.forecast) and not too_sudden(base, plan, self.bench.request.notice_hours)
 
-    def excess(self) -> Sizes:
-        """The limits that the plan passes by more than the plan in force does."""
-        before = self._in_force.exact
-        return {key: size for key, size in self.harm.exact.items() if size > before.get(key, 0.0) + 1e-6}
+    def _excess(self, harm: Harm) -> float:
+        """By how much its quantities pass the limits, however little."""
+        sizes = (size for key, size in harm.exact.items() if not key.startswith(IN_HOURS))
+        return sum(size for size in sizes if size > 1e-6)
 
 
 def _has_grown(sizes: Sizes, before: Sizes, tolerated: Sizes) -> bool:

@@ -7,7 +7,7 @@ from keelplan.planning.repair.harm import Trial
 from keelplan.planning.repair.legs import with_needed_speeds
 from keelplan.planning.repair.margins import add_margins
 from keelplan.planning.repair.taking_back import take_back
-from keelplan.planning.repair.tidying import draw_back, round_off
+from keelplan.planning.repair.tidying import draw_back, make_exact, round_off
 
 
 def finish(bench: Bench, plan: list[Call]) -> list[list[Call]]:
@@ -24,6 +24,7 @@ def finish(bench: Bench, plan: list[Call]) -> list[list[Call]]:
     trial.keeps_buffers = True
     untidy = trial.plan
     round_off(trial)
+    make_exact(trial)
     draw_back(trial)
     if trial.plan is not untidy:
         _set_speeds(trial)

@@ -13,6 +13,9 @@ class RepairParams:
     drafts_eased: int = 2
     # Of the calls before a tank's breach, this many of the latest are tried.
     calls_at_a_breach: int = 4
+    # Two loadings that start within so many hours of each other may be swapped, and so many swaps are tried.
+    swap_hours: float = 120
+    swaps: int = 8
     # The most drafts with other vessels that are worked out in full.
     handovers: int = 16
     # Timings of one vessel's calls that are carried from each call to the next.
@@ -31,9 +34,9 @@ class RepairParams:
     # Of one run of ALNS, for each call that it may move, and at the least and the most.
     iterations_per_call: int = 15
     least_iterations: int = 300
-    most_iterations: int = 800
+    most_iterations: int = 500
     # The search ends after this many rounds, or after so many in a row that gain nothing.
-    rounds: int = 3
+    rounds: int = 2
     idle_rounds: int = 1
     idle_rounds_with_violations: int = 2
     # Regions that fix-and-optimise tries in one round, beside ALNS and without it, and its solves of each.

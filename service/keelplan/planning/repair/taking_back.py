@@ -7,6 +7,7 @@ from keelplan.planning.differences import touched_vessels
 from keelplan.planning.repair.bench import FINE_TOLERANCE_HOURS, voyages_in, with_calls, without_calls
 from keelplan.planning.repair.harm import Trial
 from keelplan.planning.repair.legs import planned_leg
+from keelplan.planning.stowing import fit_cargo
 
 QUANTITY = ("load", "discharge", "cool_down")
 START = ("start",)
@@ -17,7 +18,16 @@ Plans = Iterator[list[Call]]
 
 def take_back(trial: Trial) -> None:
     """Until no part can go. Taking one back can free another that was there for its sake."""
-    parts: list[Callable[[Trial], Plans]] = [_vessels, _handovers, _added, _dropped, _quantities, _starts, _legs]
+    parts: list[Callable[[Trial], Plans]] = [
+        _vessels,
+        _handovers,
+        _added,
+        _dropped,
+        _cool_downs,
+        _quantities,
+        _starts,
+        _legs,
+    ]
     while True:
         before = trial.plan
         for smaller_plans in parts:
@@ -73,6 +83,20 @@ def _dropped(trial: Trial) -> Plans:
             yield from _sound(_with_old_legs(trial, with_calls(trial.plan, calls)))
 
 
+def _cool_downs(trial: Trial) -> Plans:
+    """The heel is kept if the delivery before can spare it. Selling it would win the trouble's cost back."""
+    for visit in trial.harm.forecast.ahead:
+        call = visit.call
+        was = trial.bench.old.get(call.id)
+        if not call.cool_down or was is None or was.cool_down:
+            continue
+        warm = call.revised(cool_down=None)
+        yield with_calls(trial.plan, [warm])
+        fitted = fit_cargo(trial.bench.base, with_calls(trial.plan, [warm.revised(load=was.load)]))
+        if not any(other.cool_down for other in fitted if other.id == call.id):
+            yield fitted
+
+
 def _quantities(trial: Trial) -> Plans:
     """Of a vessel, of a voyage, of each two calls in a row, and of each call."""
     for route in trial.bench.routes(trial.plan).values():
@@ -82,9 +106,6 @@ def _quantities(trial: Trial) -> Plans:
         groups += [[call] for call in changed]
         for calls in groups:
             yield _restored(trial, calls, QUANTITY)
-        for call in changed:
-            if _differs(trial, call, ("cool_down",)):
-                yield _restored(trial, [call], ("cool_down",))
 
 
 def _starts(trial: Trial) -> Plans:

@@ -10,6 +10,9 @@ from keelplan.planning.repair.harm import Trial
 from keelplan.planning.repair.legs import with_needed_speeds
 from keelplan.planning.rounding import is_round, quantity_step, start_step_hours, step_down, step_up
 
+# What cannot be measured is a thousandth of a hold, which is no more than this many steps of quantity.
+MEASURABLE_STEPS = 5
+
 Rounding = Callable[[float, float], float]
 
 
@@ -22,6 +25,29 @@ def round_off(trial: Trial) -> None:
             _round_starts(trial, group)
         for group in [names, *([name] for name in names), *([name] for name in reversed(names))]:
             _round_quantities(trial, group)
+
+
+def make_exact(trial: Trial) -> None:
+    """A new quantity gives way by a few steps if it passes a limit, even by less than can be measured."""
+    bench = trial.bench
+    for route in bench.routes(trial.plan).values():
+        for call in route:
+            was = bench.old.get(call.id)
+            for product, quantity in call.moves.items():
+                if was is None or was.moves.get(product) != quantity:
+                    _step_inside(trial, call.id, product)
+
+
+def _step_inside(trial: Trial, name: str, product: str) -> None:
+    step = quantity_step(trial.bench.scenario, trial.call(name), product)
+    for change in (-step, step):
+        for _ in range(MEASURABLE_STEPS):
+            call = trial.call(name)
+            quantity = round(abs(call.moves[product]) + change, 9)
+            if quantity <= 0 or not trial.attempt_less_excess(
+                with_calls(trial.plan, [with_quantity(call, product, quantity)])
+            ):
+                break
 
 
 def draw_back(trial: Trial) -> None:
