@@ -29,7 +29,7 @@ class Solved:
 
 @dataclass(frozen=True)
 class Advised:
-    """The same for risks and alternatives, which have tickets of their own."""
+    """Risks or alternatives as they stand in the log. Their tickets are counted apart from those of repairs."""
 
     ticket: int
     advice: Advice

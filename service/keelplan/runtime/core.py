@@ -21,13 +21,15 @@ from keelplan.runtime.codec import Advised, Solved, decode, encode
 log = logging.getLogger(__name__)
 
 # A snapshot is due once rebuilding would cost as much as this many fixes. News costs an evaluation.
-SNAPSHOT_WEIGHT, NEWS_WEIGHT, BYTES_PER_WEIGHT = 2_000, 50, 400
+SNAPSHOT_WEIGHT = 2_000
+NEWS_WEIGHT = 50
+BYTES_PER_WEIGHT = 400
 
 EntryKind = Literal["event", "answer", "advice"]
 
 
 class Tickets(NamedTuple):
-    """Of the work that a fleet is waiting for."""
+    """The numbers of the repair and of the advice that a fleet is waiting for."""
 
     repair: int | None = None
     advice: int | None = None
@@ -50,7 +52,8 @@ class Recorder(Protocol):
 
 class Core:
     def __init__(self, recorder: Recorder | None = None) -> None:
-        self.intake, self._recorder = Intake(), recorder
+        self.intake = Intake()
+        self._recorder = recorder
         self.fleets = self.intake.fleets
         self.journals: dict[str, Journal] = {}
 
@@ -78,42 +81,43 @@ class Core:
         return receipt
 
     def ticket(self, name: str) -> int | None:
-        """Of the repair that the fleet is waiting for."""
+        """The number of the repair that the fleet is waiting for, if there is one."""
         fleet = self.fleets.get(name)
-        return fleet.state.solve.ticket if fleet and fleet.state.solve else None
+        if fleet is None or fleet.state.solve is None:
+            return None
+        return fleet.state.solve.ticket
 
     def tickets(self, name: str) -> Tickets:
-        enquiry = self.fleets[name].state.enquiry if name in self.fleets else None
-        return Tickets(self.ticket(name), enquiry.ticket if enquiry else None)
+        fleet = self.fleets.get(name)
+        if fleet is None or fleet.state.enquiry is None:
+            return Tickets(self.ticket(name))
+        return Tickets(self.ticket(name), fleet.state.enquiry.ticket)
 
     def awaits(self, name: str, result: Solved | Advised) -> bool:
         tickets = self.tickets(name)
-        return result.ticket == (tickets.repair if isinstance(result, Solved) else tickets.advice)
+        if isinstance(result, Solved):
+            return result.ticket == tickets.repair
+        return result.ticket == tickets.advice
 
     def answer(self, name: str, result: Solved | Advised) -> list[Output]:
-        """The first answer to a ticket counts, and any other does nothing."""
-        if self.awaits(name, result):
-            for attempt in (result, _failure(result)):
-                try:
-                    fleet = self.fleets[name]
-                    if isinstance(attempt, Solved):
-                        fleet.answer(attempt.ticket, attempt.answer)
-                    else:
-                        fleet.advise(attempt.ticket, attempt.advice)
-                    outputs = fleet.collect()
-                    kind: EntryKind = "answer" if isinstance(attempt, Solved) else "advice"
-                    self._record(name, kind, encode(attempt), self._snapshot(name))
-                    return outputs
-                except Exception:
-                    log.exception("a solver's answer could not be applied", extra={"fleet": name})
-                    self._undo(name)
+        """The first answer to a ticket counts, and any other does nothing. One that raises counts as a failure."""
+        if not self.awaits(name, result):
+            return []
+        for attempt in (result, _failure(result)):
+            try:
+                return self._apply_answer(name, attempt)
+            except Exception:
+                log.exception("a solver's answer could not be applied", extra={"fleet": name})
+                self._undo(name)
         return []
 
     def restore(self, name: str, snapshot: bytes, tail: Iterable[bytes]) -> list[Output]:
-        """The tail was quiet when it was logged. Returns what a later release makes of it, if anything."""
-        recorder, self._recorder = self._recorder, None
+        """Rebuilds a fleet. The tail had no outputs when it was logged; any that this release gives are returned."""
+        recorder = self._recorder
+        self._recorder = None  # The tail is in the log already.
         try:
-            self.fleets[name], self.journals[name] = Fleet(decode(FleetState, snapshot)), Journal(snapshot)
+            self.fleets[name] = Fleet(decode(FleetState, snapshot))
+            self.journals[name] = Journal(snapshot)
             outputs = [output for raw in tail for output in self.handle(raw).outputs if type(output) is not Rejected]
         finally:
             self._recorder = recorder
@@ -127,6 +131,19 @@ class Core:
         self.fleets.pop(name, None)
         self.journals.pop(name, None)
 
+    def _apply_answer(self, name: str, result: Solved | Advised) -> list[Output]:
+        fleet = self.fleets[name]
+        kind: EntryKind
+        if isinstance(result, Solved):
+            fleet.answer(result.ticket, result.answer)
+            kind = "answer"
+        else:
+            fleet.advise(result.ticket, result.advice)
+            kind = "advice"
+        outputs = fleet.collect()
+        self._record(name, kind, encode(result), self._snapshot(name))
+        return outputs
+
     def _undo(self, name: str) -> None:
         if journal := self.journals.get(name):
             self.restore(name, journal.snapshot, journal.tail)
@@ -134,11 +151,12 @@ class Core:
             self.forget(name)
 
     def _snapshot_due(self, receipt: Receipt, raw: bytes) -> bool:
-        """Whatever a fleet has said is in a snapshot, so no release ever has to arrive at it again."""
+        """Every output is followed by a snapshot, so that no later release has to work it out again."""
         if receipt.type == "scenario" or (receipt.outputs and type(receipt.outputs[0]) is not Rejected):
             return True
         journal = self.journals[receipt.fleet or ""]
-        journal.weight += (1 if receipt.type in ("position", "tick") else NEWS_WEIGHT) + len(raw) // BYTES_PER_WEIGHT
+        journal.weight += 1 if receipt.type in ("position", "tick") else NEWS_WEIGHT
+        journal.weight += len(raw) // BYTES_PER_WEIGHT
         return journal.weight >= SNAPSHOT_WEIGHT
 
     def _snapshot(self, name: str) -> bytes:
@@ -158,5 +176,6 @@ class Core:
 
 
 def _failure(result: Solved | Advised) -> Solved | Advised:
-    ticket = result.ticket
-    return Solved(ticket, Answer(None, "solver_failed")) if isinstance(result, Solved) else Advised(ticket, Advice())
+    if isinstance(result, Solved):
+        return Solved(result.ticket, Answer(None, "solver_failed"))
+    return Advised(result.ticket, Advice())

@@ -17,9 +17,8 @@ Headers = list[tuple[str, bytes]]
 
 def split(body: bytes) -> list[tuple[int, bytes]]:
     """Each event with its line, or its place in the array. What cannot be read is passed on, to be rejected."""
-    if body[:2] != b'{"' and (encoding := encoding_of(body[:4])):
-        with suppress(UnicodeError):
-            body = body.decode(encoding, "surrogateescape").encode(errors="surrogateescape")
+    if not body.startswith(b'{"'):
+        body = _as_utf8(body)
     whole = body.strip()
     if whole.startswith(b"["):
         with suppress(ValueError):
@@ -27,7 +26,15 @@ def split(body: bytes) -> list[tuple[int, bytes]]:
     lines = body.splitlines()
     if len(lines) == 1 or _is_one_document(whole):
         return [(1, unwrap(whole))] if whole else []
-    return [(number, unwrap(event)) for number, line in enumerate(lines, 1) if (event := line.strip())]
+    stripped = (line.strip() for line in lines)
+    return [(number, unwrap(line)) for number, line in enumerate(stripped, 1) if line]
+
+
+def _as_utf8(body: bytes) -> bytes:
+    if encoding := encoding_of(body[:4]):
+        with suppress(UnicodeError):
+            return body.decode(encoding, "surrogateescape").encode(errors="surrogateescape")
+    return body
 
 
 def _is_one_document(whole: bytes) -> bool:
@@ -50,7 +57,7 @@ def unwrap(raw: bytes) -> bytes:
 
 
 def with_attributes(raw: bytes, attributes: Mapping[str, str]) -> bytes:
-    """For a binary CloudEvent, whose attributes travel as headers."""
+    """A binary CloudEvent, whose attributes travel as headers, as a plain event."""
     with suppress(ValueError):
         return _merged(attributes, from_json(raw)) or raw
     return raw

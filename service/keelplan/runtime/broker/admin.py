@@ -31,7 +31,8 @@ class _FirstComplaint(logging.Handler):
 @contextmanager
 def explained(cluster: Cluster) -> Iterator[None]:
     """Turns kafka-python's failures into one sentence."""
-    logger, complaint = logging.getLogger("kafka"), _FirstComplaint(logging.WARNING)
+    logger = logging.getLogger("kafka")
+    complaint = _FirstComplaint(logging.WARNING)
     logger.addHandler(complaint)
     logger.propagate = False
     try:
@@ -39,7 +40,10 @@ def explained(cluster: Cluster) -> Iterator[None]:
     except (errors.KafkaError, OSError) as error:
         if isinstance(error, BrokenPipeError):
             raise
-        raise InputError(f"{cluster}: {error}" + (f" ({complaint.text})" if complaint.text else "")) from None
+        message = f"{cluster}: {error}"
+        if complaint.text:
+            message += f" ({complaint.text})"
+        raise InputError(message) from None
     finally:
         logger.removeHandler(complaint)
 
@@ -61,14 +65,21 @@ def ensure_topics(cluster: Cluster, partitions: int | None = None, replicas: int
             for name in TOPICS
             if cluster.topic(name) not in existing
         }
-        for result in admin.create_topics(missing, raise_errors=False)["topics"] if missing else ():
-            if result["error_code"] not in (0, errors.TopicAlreadyExistsError.errno):
-                reason = result["error_message"] or errors.for_code(result["error_code"]).__name__
-                raise InputError(f"{cluster}: topic {result['name']} cannot be created: {reason}")
+        if missing:
+            _create(admin, cluster, missing)
         counts = _partitions(admin, cluster, list(TOPICS))
-    for name in (name for name in ("events", "webhook") if counts["state"] > counts[name]):
-        raise InputError(f"{cluster}: {cluster.topic(name)} needs as many partitions as {cluster.topic('state')}")
+    for name in ("events", "webhook"):
+        if counts[name] < counts["state"]:
+            raise InputError(f"{cluster}: {cluster.topic(name)} needs as many partitions as {cluster.topic('state')}")
     return counts
+
+
+def _create(admin: Any, cluster: Cluster, topics: dict[str, Any]) -> None:
+    """Another worker may be creating the same topics."""
+    for result in admin.create_topics(topics, raise_errors=False)["topics"]:
+        if result["error_code"] not in (0, errors.TopicAlreadyExistsError.errno):
+            reason = result["error_message"] or errors.for_code(result["error_code"]).__name__
+            raise InputError(f"{cluster}: topic {result['name']} cannot be created: {reason}")
 
 
 def _configs(name: str) -> dict[str, str]:
@@ -76,10 +87,11 @@ def _configs(name: str) -> dict[str, str]:
 
 
 def _partitions(admin: Any, cluster: Cluster, names: list[str]) -> dict[str, int]:
-    """A new topic takes a moment to reach every broker."""
+    """How many partitions each topic has. It waits, because a new topic takes a moment to reach every broker."""
     deadline = monotonic() + CONNECT_SECONDS
     while True:
-        found = {t["name"]: len(t["partitions"]) for t in admin.describe_topics([cluster.topic(n) for n in names])}
+        topics = admin.describe_topics([cluster.topic(name) for name in names])
+        found = {topic["name"]: len(topic["partitions"]) for topic in topics}
         absent = [name for name in names if not found.get(cluster.topic(name))]
         if not absent:
             return {name: found[cluster.topic(name)] for name in names}

@@ -20,7 +20,8 @@ from keelplan.runtime.broker.shard import Shard
 
 log = logging.getLogger(__name__)
 
-RESTART_SECONDS, STOP_SECONDS = 2, 10
+RESTART_SECONDS = 2
+STOP_SECONDS = 10
 
 
 def faust_app(cluster: Cluster, folder: str, worker_id: str | None, session_seconds: float) -> Any:
@@ -58,14 +59,16 @@ class Membership:
     """Holds a shard for each partition that the group gives this worker."""
 
     def __init__(self, make_app: Callable[[str], Any], topic: str, make_shard: Callable[[int], Shard]) -> None:
-        self._make_app, self._topic, self._make_shard = make_app, topic, make_shard
+        self._make_app = make_app
+        self._topic = topic
+        self._make_shard = make_shard
         self._app: Any = None
         self._changing = asyncio.Lock()
         self.shards: dict[int, Shard] = {}
         self.trouble = "the worker has not joined its group yet"
 
     def log_end(self, partition: int) -> int:
-        """As of the latest fetch."""
+        """The offset at which the partition ended, as of the latest fetch."""
         with suppress(Exception):  # Faust raises this and that while it starts or rebalances.
             return int(self._app.consumer.highwater(faust.types.TP(self._topic, partition)) or 0)
         return 0
@@ -74,7 +77,7 @@ class Membership:
         """Faust gives up for good on some failures of the broker, so it is started afresh after one."""
         while True:
             with TemporaryDirectory(prefix="keelplan-faust-") as folder:
-                self._app = app = self._wired(self._make_app(folder))
+                self._app = app = self._with_handlers(self._make_app(folder))
                 try:
                     with only_real_cancellation():
                         await app.start()
@@ -89,13 +92,14 @@ class Membership:
             log.error("%s; starting it again", self.trouble)
             await asyncio.sleep(RESTART_SECONDS)
 
-    def _wired(self, app: Any) -> Any:
+    def _with_handlers(self, app: Any) -> Any:
         async def events(stream: Any) -> None:
             async for event in stream.noack().events():
                 message = event.message
                 record = Incoming(message.offset, message.key, message.value, message.headers, message.timestamp)
-                while (shard := self.shards.get(message.partition)) is None and self._changing.locked():
+                while message.partition not in self.shards and self._changing.locked():
                     await asyncio.sleep(0.01)
+                shard = self.shards.get(message.partition)
                 if shard and not shard.offer(record, event.ack):
                     await shard.wait_for_room()
 
@@ -110,14 +114,16 @@ class Membership:
                 await self._own({place.partition for place in partitions if place.topic == self._topic})
                 self.trouble = ""
 
-        app.agent(app.topic(self._topic, key_serializer="raw", value_serializer="raw", allow_empty=True))(events)
+        topic = app.topic(self._topic, key_serializer="raw", value_serializer="raw", allow_empty=True)
+        app.agent(topic)(events)
         app.on_partitions_revoked.connect(revoked)
         app.on_partitions_assigned.connect(assigned)
         return app
 
     async def _own(self, partitions: set[int]) -> None:
         async with self._changing:
-            await asyncio.gather(*(self.shards.pop(number).close() for number in set(self.shards) - partitions))
+            lost = set(self.shards) - partitions
+            await asyncio.gather(*(self.shards.pop(number).close() for number in lost))
             self.shards |= {number: self._make_shard(number) for number in partitions - set(self.shards)}
             if partitions:
                 log.info("partitions assigned", extra={"partitions": sorted(partitions)})

@@ -15,7 +15,8 @@ from keelplan.runtime.core import Journal
 from keelplan.runtime.envelopes import cloud_headers
 
 FORMAT = 1
-FLEET, MANIFEST = b"fleet/", b"partition/"
+FLEET = b"fleet/"
+MANIFEST = b"partition/"
 
 
 class _Head(Model):
@@ -37,7 +38,8 @@ class Checkpoint(NamedTuple):
 
 
 def fleet_record(partition: int, name: str, offset: int, journal: Journal) -> Outgoing:
-    body = zlib.compress(b"\n".join([journal.snapshot, *(raw.replace(b"\n", b" ") for raw in journal.tail)]), 1)
+    lines = [journal.snapshot, *(raw.replace(b"\n", b" ") for raw in journal.tail)]
+    body = zlib.compress(b"\n".join(lines), 1)
     return _record(partition, FLEET + name.encode(), _Head(format=FORMAT, offset=offset), body)
 
 
@@ -52,24 +54,38 @@ def _record(partition: int, key: bytes, head: _Head, body: bytes) -> Outgoing:
 
 def read_checkpoint(partition: int, records: dict[bytes, bytes]) -> Checkpoint:
     """A worker that has lost the partition may still write an older record. The manifest shows that up."""
-    manifest_key, fleets = MANIFEST + b"%d" % partition, {}
-    manifest = _parts(manifest_key, records[manifest_key])[0] if manifest_key in records else None
-    listed = (manifest.fleets or {}) if manifest else {}
-    for key in (key for key in records if key.startswith(FLEET)):
-        name, (head, (snapshot, *tail)) = key.removeprefix(FLEET).decode(), _parts(key, records[key])
-        is_current = manifest and head.offset >= listed.get(name, 0)
-        offset = max(head.offset, manifest.offset) if manifest and is_current else head.offset
+    manifest_key = MANIFEST + b"%d" % partition
+    manifest = None
+    listed: dict[str, int] = {}
+    if manifest_key in records:
+        manifest, _ = _parts(manifest_key, records[manifest_key])
+        listed = manifest.fleets or {}
+    fleets = {}
+    for key, value in records.items():
+        if not key.startswith(FLEET):
+            continue
+        name = key.removeprefix(FLEET).decode()
+        head, (snapshot, *tail) = _parts(key, value)
+        offset = head.offset
+        if manifest and head.offset >= listed.get(name, 0):
+            offset = max(offset, manifest.offset)
         fleets[name] = SavedFleet(offset, head.offset, snapshot, tail)
-    for name in listed.keys() - fleets.keys():
-        raise InputError(f"the state of fleet {name!r} is missing; the state topic must be compacted, not expired")
-    return Checkpoint(min([manifest.offset, *(f.offset for f in fleets.values())]) if manifest else None, fleets)
+    for name in listed:
+        if name not in fleets:
+            raise InputError(f"the state of fleet {name!r} is missing; the state topic must be compacted, not expired")
+    if manifest is None:
+        return Checkpoint(None, fleets)
+    return Checkpoint(min([manifest.offset, *(fleet.offset for fleet in fleets.values())]), fleets)
 
 
 def _parts(key: bytes, value: bytes) -> tuple[_Head, list[bytes]]:
     line, _, body = value.partition(b"\n")
     try:
-        if (version := from_json(line)["format"]) > FORMAT:
+        version = from_json(line)["format"]
+        if version > FORMAT:
             raise InputError(f"{key.decode()} has format {version}, and this keelplan reads up to {FORMAT}; upgrade it")
-        return _Head.model_validate_json(line), zlib.decompress(body).split(b"\n") if body else [b""]
+        head = _Head.model_validate_json(line)
+        journal = zlib.decompress(body) if body else b""
+        return head, journal.split(b"\n")
     except (ValueError, ValidationError, KeyError, TypeError, zlib.error):
         raise InputError(f"the state record {key.decode(errors='replace')} is damaged") from None

@@ -15,11 +15,13 @@ from keelplan.runtime.broker.records import event_records
 
 DELIVERY_SECONDS = 60
 REMEMBERED_IDS = 100_000
+GATHERED_RECORDS = 5_000
 
 
 class Producer:
     def __init__(self, cluster: Cluster) -> None:
-        self._cluster, self._homes = cluster, ensure_topics(cluster)["state"]
+        self._cluster = cluster
+        self._homes = ensure_topics(cluster)["state"]
         with explained(cluster):
             self._producer = KafkaProducer(
                 **connection_options(cluster),
@@ -55,8 +57,9 @@ def send(cluster: Cluster, batches: Iterable[list[tuple[int, bytes]]]) -> Iterat
 
 
 def watch(cluster: Cluster, from_start: bool, on_listening: Callable[[], None]) -> Iterator[Output]:
-    """Without end, and without the repeats that a worker's recovery causes. It joins no group and commits nothing."""
-    partitions, read = ensure_topics(cluster), TypeAdapter[Output](Output).validate_json
+    """Yields outputs for ever, without the repeats that a recovery causes. It joins no group and commits nothing."""
+    partitions = ensure_topics(cluster)
+    read = TypeAdapter[Output](Output).validate_json
     places = [
         TopicPartition(cluster.topic(name), p) for name in OUTPUT_TOPICS.values() for p in range(partitions[name])
     ]
@@ -66,7 +69,8 @@ def watch(cluster: Cluster, from_start: bool, on_listening: Callable[[], None]) 
         closing(KafkaConsumer(**connection_options(cluster), auto_offset_reset="earliest")) as reader,
     ):
         reader.assign(places)
-        for place, offset in (reader.beginning_offsets if from_start else reader.end_offsets)(places).items():
+        offsets = reader.beginning_offsets(places) if from_start else reader.end_offsets(places)
+        for place, offset in offsets.items():
             reader.seek(place, offset)
         on_listening()
         while True:
@@ -85,6 +89,9 @@ def watch(cluster: Cluster, from_start: bool, on_listening: Callable[[], None]) 
 def _gathered(reader: Any) -> list[Any]:
     """What arrives together on several topics, so that it can be shown in the order in which it was written."""
     found: list[Any] = []
-    while len(found) < 5_000 and (fetched := reader.poll(timeout_ms=100 if found else 1000)):
+    while len(found) < GATHERED_RECORDS:
+        fetched = reader.poll(timeout_ms=100 if found else 1000)
+        if not fetched:
+            break
         found += [record for batch in fetched.values() for record in batch]
     return found

@@ -68,12 +68,14 @@ class Cluster:
     def client_options(self) -> dict[str, Any]:
         """kafka-python and aiokafka spell these alike."""
         options: dict[str, Any] = {"bootstrap_servers": list(self.servers), "client_id": "keelplan"}
-        options["security_protocol"] = ("SASL_" if self.sasl else "") + ("SSL" if self.tls else "PLAINTEXT")
+        transport = "SSL" if self.tls else "PLAINTEXT"
+        options["security_protocol"] = f"SASL_{transport}" if self.sasl else transport
         if self.tls:
             options["ssl_context"] = self.tls
         if self.sasl:
             options["sasl_mechanism"] = self.sasl.mechanism
-            options["sasl_plain_username"], options["sasl_plain_password"] = self.sasl.user, self.sasl.password
+            options["sasl_plain_username"] = self.sasl.user
+            options["sasl_plain_password"] = self.sasl.password
         return options
 
 
@@ -94,7 +96,9 @@ def tls_context(ca: str | None, certificate: str | None, key: str | None) -> ssl
     try:
         context = ssl.create_default_context(cafile=ca)
         if certificate:
-            files = f"--broker-cert {certificate}" + (f" with --broker-key {key}" if key else "")
+            files = f"--broker-cert {certificate}"
+            if key:
+                files += f" with --broker-key {key}"
             context.load_cert_chain(certificate, key, password="")  # An encrypted key must fail, not prompt.
     except OSError as error:
         raise InputError(f"{files}: {error.strerror or error}") from None

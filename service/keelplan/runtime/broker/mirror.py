@@ -25,16 +25,21 @@ KEPT: dict[str, type[Revision | AlternativesOutput | Rejected]] = {
     "rejected": Rejected,
 }
 MIRRORED = ("plans", "copies", *KEPT, "receipts")
-PROBE_SECONDS, RETRY_SECONDS = 2, 1
+PROBE_SECONDS = 2
+RETRY_SECONDS = 1
 
 
 class Mirror:
     def __init__(
         self, cluster: Cluster, partitions: dict[str, int], on_outdated: Callable[[str], None], changes: Changes
     ) -> None:
-        """`on_outdated` hears of a fleet whose latest plan record is not its newest: a former owner wrote it."""
-        self._cluster, self._on_outdated, self._changes = cluster, on_outdated, changes
-        self._places = {TopicPartition(cluster.topic(n), p): n for n in MIRRORED for p in range(partitions[n])}
+        """`on_outdated` is called for a fleet whose last plan record is not its newest: a former owner wrote it."""
+        self._cluster = cluster
+        self._on_outdated = on_outdated
+        self._changes = changes
+        self._places = {
+            TopicPartition(cluster.topic(name), number): name for name in MIRRORED for number in range(partitions[name])
+        }
         self._positions: dict[TopicPartition, int] = {}
         self._goal: dict[TopicPartition, int] | None = None
         self._moved = asyncio.Condition()
@@ -50,24 +55,31 @@ class Mirror:
 
     @property
     def caught_up(self) -> bool:
-        """With all that had been published when this worker started."""
+        """Whether it has read all that had been published when this worker started."""
         return self._goal is not None and self._has_read(self._goal)
 
     @property
     def trouble(self) -> str:
-        return self._unreachable or ("" if self.caught_up else "the published plans are still being read")
+        if self._unreachable:
+            return self._unreachable
+        return "" if self.caught_up else "the published plans are still being read"
 
     async def read_history(self, query: Callable[[history.History], list[str]]) -> list[str]:
         return await asyncio.get_running_loop().run_in_executor(self._thread, query, self._history)
 
     async def fleet_copy(self, fleet: str) -> bytes:
-        """Waits for one: it is written beside the plan, and may arrive a moment after it."""
+        """Waits for the copy: it is written beside the plan, and may arrive a moment after it."""
         async with self._moved:
             await self._moved.wait_for(lambda: fleet in self._copies)
         return zlib.decompress(self._copies[fleet][1])
 
     async def reach(self, written: list[wire.Written]) -> None:
-        goal = {TopicPartition(self._cluster.topic(n), p): offset + 1 for n, p, offset in written if n in MIRRORED}
+        """Waits until these records have been read."""
+        goal = {
+            TopicPartition(self._cluster.topic(name), number): offset + 1
+            for name, number, offset in written
+            if name in MIRRORED
+        }
         async with self._moved:
             await self._moved.wait_for(lambda: self._has_read(goal))
 
@@ -76,7 +88,7 @@ class Mirror:
             while True:
                 try:
                     async with wire.consumer_for(self._cluster, list(self._places)) as consumer:
-                        await self._position(consumer)
+                        await self._seek(consumer)
                         await self._follow(consumer)
                 except Exception as error:
                     self._unreachable = f"{self._cluster} cannot be read: {str(error) or 'no answer'}"
@@ -89,11 +101,14 @@ class Mirror:
     def _has_read(self, goal: dict[TopicPartition, int]) -> bool:
         return all(self._positions.get(place, 0) >= offset for place, offset in goal.items())
 
-    async def _position(self, consumer: Any) -> None:
+    async def _seek(self, consumer: Any) -> None:
         places = list(self._places)
         if self._goal is None:
-            firsts, ends = await consumer.beginning_offsets(places), await consumer.end_offsets(places)
-            self._positions = {p: (ends if name == "receipts" else firsts)[p] for p, name in self._places.items()}
+            firsts = await consumer.beginning_offsets(places)
+            ends = await consumer.end_offsets(places)
+            for place, name in self._places.items():
+                # Nobody here is waiting for an old receipt.
+                self._positions[place] = ends[place] if name == "receipts" else firsts[place]
             self._goal = ends
         for place, offset in self._positions.items():
             consumer.seek(place, offset)
@@ -106,14 +121,18 @@ class Mirror:
             if not fetched:  # A fetch from a broker that has gone only stays silent.
                 await asyncio.wait_for(consumer.end_offsets(list(self._places)[:1]), wire.REQUEST_SECONDS / 2)
             for place, batch in fetched.items():
-                name, received = self._places[place], [wire.incoming(record) for record in batch]
+                name = self._places[place]
+                received = [wire.incoming(record) for record in batch]
                 if name in KEPT:
                     await self._keep(name, received)
                 elif name == "copies":
                     await self._take_copies(received)
+                elif name == "plans":
+                    for record in received:
+                        self._take_latest(self.plans, record)
                 else:
                     for record in received:
-                        self._take_latest(self.plans, record) if name == "plans" else self._take_reply(record)
+                        self._take_reply(record)
                 self._positions[place] = received[-1].offset + 1
             async with self._moved:
                 self._moved.notify_all()

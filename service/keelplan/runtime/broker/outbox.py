@@ -17,19 +17,20 @@ RETRY_SECONDS = 2
 
 
 def queued(outputs: list[Output], partition: int) -> list[records.Outgoing]:
-    """Revisions and violations have a topic each, and between topics there is no order."""
+    """The outputs again, for the webhook's topic. On their own topics, revisions and violations have no one order."""
     sent = (records.output_record(output) for output in outputs if output.type in SENT_TYPES)
     return [record._replace(topic="webhook", partition=partition) for record in sent]
 
 
 async def post_queued(cluster: Cluster, partition: int, webhook: Webhook, metrics: Metrics) -> None:
-    """Until it is cancelled. A message's offset is committed once the receiver has taken it."""
+    """Posts until it is cancelled. A message's offset is committed once the receiver has taken it."""
     place = TopicPartition(cluster.topic("webhook"), partition)
     while True:
         try:
             async with wire.consumer_for(cluster, [place], f"{cluster.prefix}-webhook") as consumer:
                 while True:
-                    for record in (await consumer.getmany(timeout_ms=2000)).get(place, ()):
+                    fetched = await consumer.getmany(timeout_ms=2000)
+                    for record in fetched.get(place, ()):
                         name = wire.incoming(record).header_texts().get("ce_id", "")
                         await webhook.deliver(name, record.value or b"", metrics)
                         await consumer.commit({place: record.offset + 1})

@@ -20,12 +20,13 @@ from keelplan.runtime.serving.service import submission_of
 
 # Fixes that change nothing are not worth a write each. These bound how stale a plan's clock is, and a recovery.
 VIEW_SECONDS = 5  # or a second for each fleet of the partition, if that is more
-CHECKPOINT_SECONDS, CHECKPOINT_EVENTS = 300, 200_000
+CHECKPOINT_SECONDS = 300
+CHECKPOINT_EVENTS = 200_000
 
 
 @dataclass
 class Work:
-    """In the order in which it is written."""
+    """What a batch of records gives to write, in the order in which it is written."""
 
     outputs: list[Output] = field(default_factory=list)
     forwards: list[Outgoing] = field(default_factory=list)
@@ -38,24 +39,30 @@ class Work:
 
 class Partition:
     def __init__(self, label: str, number: int, homes: int, metrics: Metrics) -> None:
-        self.label, self.number, self.core = label, number, Core()
+        self.label = label
+        self.number = number
+        self.core = Core()
         self.offset = 0  # of the next record
         self.committed = 0
-        self._homes, self._metrics = homes, metrics
+        self._homes = homes
+        self._metrics = metrics
         self._seen_until: dict[str, int] = {}
         self._saved_at: dict[str, int] = {}
         self._tickets: dict[str, int | None] = {}
         self._unsaved: set[str] = set()
-        self._unshown: dict[str, float] = {}  # fleets whose plan record is behind, and since when
-        self._manifest_offset, self._manifest_time, self._events_since = 0, monotonic(), 0
+        self._plan_behind_since: dict[str, float] = {}  # fleets whose plan record is out of date
+        self._manifest_offset = 0
+        self._manifest_time = monotonic()
+        self._events_since = 0
         self._start_batch()
 
     def restore(self, checkpoint: checkpoints.Checkpoint, offset: int) -> Work:
         self.offset = self._manifest_offset = offset
         for name, saved in checkpoint.fleets.items():
-            self._seen_until[name], self._saved_at[name] = saved.offset, saved.saved_at
+            self._seen_until[name] = saved.offset
+            self._saved_at[name] = saved.saved_at
             self._note(name, self.core.restore(name, saved.snapshot, saved.tail), None)
-            self._unshown[name] = monotonic()
+            self._plan_behind_since[name] = monotonic()
         return self._finish_batch()
 
     def take(self, batch: list[Incoming], until: int = 0) -> Work:
@@ -69,7 +76,7 @@ class Partition:
 
     def show_again(self, name: str) -> None:
         if name in self.core.fleets:
-            self._unshown[name] = -inf
+            self._plan_behind_since[name] = -inf
 
     def closing_work(self) -> Work:
         return self._finish_batch(closing=True)
@@ -78,15 +85,17 @@ class Partition:
         self._work = Work()
         self._receipts: list[Receipt] = []
         self._touched: dict[str, float] = {}  # with when their first record was written
-        self._spoke: set[str] = set()
+        self._with_outputs: set[str] = set()
 
     def _take_record(self, record: Incoming) -> None:
         headers = record.header_texts() if record.headers else {}
-        if (kind := records.RESULTS.get(headers.get("ce_type", ""))) and self._take_answer(record, kind):
+        kind = records.RESULTS.get(headers.get("ce_type", ""))
+        if kind and self._take_answer(record, kind):
             return
-        events, receipts = records.events_in(record.value or b"", headers), []
+        events = records.events_in(record.value or b"", headers)
+        receipts = []
         lines = headers[records.LINES].split(",") if records.LINES in headers else []
-        astray: list[tuple[int, bytes]] = []
+        misplaced: list[tuple[int, bytes]] = []
         for line, raw in events:
             source = f"line {lines[line - 1]}" if line <= len(lines) else self._place(record, line)
             try:
@@ -95,18 +104,19 @@ class Partition:
                 receipts += self._refusal(record, raw, str(error), source)
                 continue
             if event.fleet not in self.core.fleets and home_of(event.fleet, self._homes) != self.number:
-                astray.append((line, raw))  # Producers differ in how they partition, and some give no key.
+                misplaced.append((line, raw))  # Producers differ in how they partition, and some give no key.
             elif record.offset >= self._seen_until.get(event.fleet, 0):
-                receipts.append(receipt := self.core.apply(event, raw, source))
+                receipt = self.core.apply(event, raw, source)
+                receipts.append(receipt)
                 if first := first_plan(self.core, receipt):
                     self._work.views.append(records.first_plan_record(first))
         self._events_since += len(events)
         self._note_receipts(record, receipts, records.REPLY in headers)
-        # All that a committed record caused has been confirmed, so only what fleets say is said again.
+        # All that a committed record caused has been confirmed, so only the fleets' own outputs are written again.
         if record.offset >= self.committed:
             self._receipts += receipts
-            if astray:
-                self._work.forwards += [packed for _, packed in records.event_records(astray, self._homes)]
+            if misplaced:
+                self._work.forwards += [packed for _, packed in records.event_records(misplaced, self._homes)]
             if token := headers.get(records.REPLY):
                 queued = len(events) - len(receipts)
                 self._work.replies.append((token, submission_of(receipts).model_copy(update={"queued": queued})))
@@ -115,20 +125,22 @@ class Partition:
         return f"{self.label} partition {self.number} offset {record.offset} line {line}"
 
     def _refusal(self, record: Incoming, raw: bytes, reason: str, source: str) -> list[Receipt]:
-        receipt = self.core.intake.refuse(
-            raw, reason, source, (record.key and record.key.decode(errors="replace")) or None
-        )
-        return [receipt] if record.offset >= self._seen_until.get(receipt.fleet or "", 0) else []
+        sent_to = record.key.decode(errors="replace") if record.key else None
+        receipt = self.core.intake.refuse(raw, reason, source, sent_to)
+        if record.offset < self._seen_until.get(receipt.fleet or "", 0):
+            return []
+        return [receipt]
 
     def _take_answer(self, record: Incoming, kind: type[Solved | Advised]) -> bool:
-        """False for a record that only claims to be one, which is then rejected like any other."""
+        """Applies a solver's answer. False if the record only claims to be one; it is then rejected like any other."""
         try:
-            name, result = (record.key or b"").decode(), decode(kind, record.value or b"")
+            name = (record.key or b"").decode()
+            result = decode(kind, record.value or b"")
         except ValueError:
             return False
         if record.offset >= self._seen_until.get(name, 0) and self.core.awaits(name, result):
             self._note(name, self.core.answer(name, result), record)
-            self._spoke.add(name)
+            self._with_outputs.add(name)
         return True
 
     def _note_receipts(self, record: Incoming, receipts: list[Receipt], awaited: bool) -> None:
@@ -150,12 +162,14 @@ class Partition:
         self._touched.setdefault(name, record.timestamp if record else time())
         if record:
             self._unsaved.add(name)
-            self._unshown.setdefault(name, monotonic())
+            self._plan_behind_since.setdefault(name, monotonic())
         if any(type(output) is not Rejected for output in outputs):
-            self._spoke.add(name)
+            self._with_outputs.add(name)
 
     def _finish_batch(self, closing: bool = False) -> Work:
-        work, fleets, now = self._work, self.core.fleets, monotonic()
+        work = self._work
+        fleets = self.core.fleets
+        now = monotonic()
         self._metrics.count(self._receipts)
         self._metrics.published(work.outputs)
         for name, received in self._touched.items():
@@ -165,25 +179,41 @@ class Partition:
                 self._tickets[name] = tickets.repair
                 self.show_again(name)
 
-        waited = now - max(VIEW_SECONDS, len(fleets))
         # A handover has time for the state only. The next owner writes the plans that are behind.
-        for name in () if closing else self._spoke | {n for n, since in self._unshown.items() if since <= waited}:
-            self._unshown.pop(name, None)
-            work.views.append(records.plan_record(current_plan(fleets[name]), self._reached(name)))
-            work.views.append(records.copy_record(name, copy_of(fleets[name].state), self._reached(name)))
-        is_due = now - self._manifest_time >= CHECKPOINT_SECONDS or self._events_since >= CHECKPOINT_EVENTS
-        in_full = (closing or is_due) and self.offset > self._manifest_offset
-        for name in self._spoke | self._unsaved if in_full else self._spoke:
-            self._unsaved.discard(name)
-            self._saved_at[name] = self._reached(name)
-            work.state.append(
-                checkpoints.fleet_record(self.number, name, self._saved_at[name], self.core.journals[name])
-            )
-        if in_full:
-            work.manifest.append(checkpoints.manifest_record(self.number, self.offset, self._saved_at))
-            self._manifest_offset, self._manifest_time, self._events_since = self.offset, now, 0
+        if not closing:
+            self._add_plans(now)
+        self._add_state(now, closing)
         self._start_batch()
         return work
+
+    def _add_plans(self, now: float) -> None:
+        """Adds the plan and the copy of each fleet that has outputs, or whose plan record has long been behind."""
+        fleets = self.core.fleets
+        deadline = now - max(VIEW_SECONDS, len(fleets))
+        overdue = {name for name, since in self._plan_behind_since.items() if since <= deadline}
+        for name in self._with_outputs | overdue:
+            self._plan_behind_since.pop(name, None)
+            offset = self._reached(name)
+            self._work.views.append(records.plan_record(current_plan(fleets[name]), offset))
+            self._work.views.append(records.copy_record(name, copy_of(fleets[name].state), offset))
+
+    def _add_state(self, now: float, closing: bool) -> None:
+        """Adds the state of each fleet that has outputs, and now and then that of all, with a manifest."""
+        is_due = now - self._manifest_time >= CHECKPOINT_SECONDS or self._events_since >= CHECKPOINT_EVENTS
+        in_full = (closing or is_due) and self.offset > self._manifest_offset
+        names = set(self._with_outputs)
+        if in_full:
+            names |= self._unsaved
+        for name in names:
+            self._unsaved.discard(name)
+            offset = self._reached(name)
+            self._saved_at[name] = offset
+            self._work.state.append(checkpoints.fleet_record(self.number, name, offset, self.core.journals[name]))
+        if in_full:
+            self._work.manifest.append(checkpoints.manifest_record(self.number, self.offset, self._saved_at))
+            self._manifest_offset = self.offset
+            self._manifest_time = now
+            self._events_since = 0
 
     def _reached(self, name: str) -> int:
         return max(self.offset, self._seen_until.get(name, 0))

@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
 
-SHORTEST_REST_SECONDS, LONGEST_REST_SECONDS = 0.002, 0.05
+SHORTEST_REST_SECONDS = 0.002
+LONGEST_REST_SECONDS = 0.05
 
 
 @contextmanager
@@ -15,7 +16,8 @@ def only_real_cancellation() -> Iterator[None]:
     try:
         yield
     except asyncio.CancelledError:
-        if (task := asyncio.current_task()) and task.cancelling():
+        task = asyncio.current_task()
+        if task and task.cancelling():
             raise
         raise ConnectionError("the connection to the broker was lost") from None
 
@@ -44,14 +46,17 @@ def keep_member_id(consumer: Any) -> None:
 
 def rest_between_empty_fetches(consumer: Any) -> None:
     """Some Kafka-compatible brokers answer an empty fetch at once, and aiokafka then spins on a whole core."""
-    fetcher, rest = consumer._fetcher, SHORTEST_REST_SECONDS
+    fetcher = consumer._fetcher
+    rest = SHORTEST_REST_SECONDS
 
     async def fetch(*arguments: Any) -> Any:
         nonlocal rest
         began = monotonic()
         has_data = await type(fetcher)._proc_fetch_request(fetcher, *arguments)
-        rest = SHORTEST_REST_SECONDS if has_data else min(1.3 * rest, LONGEST_REST_SECONDS)
-        if not has_data:
+        if has_data:
+            rest = SHORTEST_REST_SECONDS
+        else:
+            rest = min(1.3 * rest, LONGEST_REST_SECONDS)
             with suppress(asyncio.CancelledError):  # The original, too, returns when it is cancelled.
                 await asyncio.sleep(began + rest - monotonic())
         return has_data

@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from pydantic_core import from_json
@@ -16,13 +15,21 @@ from keelplan.runtime.codec import Advised, Solved, encode
 from keelplan.runtime.envelopes import TYPE_PREFIX, Headers, cloud_headers, split, with_attributes
 
 # Well under the megabyte that a broker takes by default.
-PACKED_BYTES, PACKED_EVENTS = 512 * 1024, 1_000
+PACKED_BYTES = 512 * 1024
+PACKED_EVENTS = 1_000
 
-EVENTS, SOLVED, ADVISED = "events", "solved", "advised"
+EVENTS = "events"
+SOLVED = "solved"
+ADVISED = "advised"
 RESULTS: dict[str, type[Solved | Advised]] = {TYPE_PREFIX + SOLVED: Solved, TYPE_PREFIX + ADVISED: Advised}
-REPLY, LINES, OFFSET, FORMAT = "keelplan-reply", "keelplan-lines", "keelplan-offset", "keelplan-format"
+REPLY = "keelplan-reply"
+LINES = "keelplan-lines"
+OFFSET = "keelplan-offset"
+FORMAT = "keelplan-format"
 COPY_FORMAT = 1
-STATE_KEY, FIRST_KEY = b"fleet/", b"first/"  # on the topic of copies, before the fleet's id
+# On the topic of copies, a key is one of these and then the fleet's id.
+STATE_KEY = b"fleet/"
+FIRST_KEY = b"first/"
 
 
 class Outgoing(NamedTuple):
@@ -45,7 +52,7 @@ class Incoming(NamedTuple):
 
 
 class Reply(Model):
-    """The owner's word to the worker that took the HTTP request, and how far that one must read to show the result."""
+    """From a fleet's owner to the worker that took the HTTP request, which reads up to `written` before it answers."""
 
     submission: Submission
     written: list[tuple[str, int, int]]  # topic, partition, offset
@@ -84,12 +91,15 @@ def reply_record(token: str, reply: Reply) -> Outgoing:
 
 
 def fleet_of(raw: bytes) -> str | None:
-    """Enough to route by. The fleet's owner does the real reading."""
-    with suppress(ValueError):
+    """The event's fleet, read only to choose a partition. The fleet's owner validates the event."""
+    try:
         fields = from_json(raw)
-        if isinstance(fields, dict) and isinstance(name := fields.get("fleet"), str | int | float):
-            return str(name).strip()
-    return None
+    except ValueError:
+        return None
+    if not isinstance(fields, dict):
+        return None
+    name = fields.get("fleet")
+    return str(name).strip() if isinstance(name, str | int | float) else None
 
 
 def event_records(events: Iterable[tuple[int, bytes]], homes: int) -> Iterator[tuple[list[int], Outgoing]]:
@@ -100,23 +110,35 @@ def event_records(events: Iterable[tuple[int, bytes]], homes: int) -> Iterator[t
             by_fleet.setdefault(fleet, []).append((line, raw.replace(b"\n", b" ").replace(b"\r", b" ")))
         else:
             yield [line], _packed(None, [raw], homes)
-    for fleet, own in by_fleet.items():
-        first = size = 0
-        for end, (_, raw) in enumerate(own, 1):
-            size += len(raw)
-            if end == len(own) or end - first == PACKED_EVENTS or size + len(own[end][1]) > PACKED_BYTES:
-                lines, bodies = zip(*own[first:end], strict=True)
-                yield list(lines), _packed(fleet, bodies, homes)
-                first, size = end, 0
+    for fleet, numbered in by_fleet.items():
+        for batch in _batches(numbered):
+            lines, bodies = zip(*batch, strict=True)
+            yield list(lines), _packed(fleet, bodies, homes)
+
+
+def _batches(events: list[tuple[int, bytes]]) -> Iterator[list[tuple[int, bytes]]]:
+    """Each fits in one record."""
+    batch: list[tuple[int, bytes]] = []
+    size = 0
+    for line, raw in events:
+        if batch and (len(batch) == PACKED_EVENTS or size + len(raw) > PACKED_BYTES):
+            yield batch
+            batch = []
+            size = 0
+        batch.append((line, raw))
+        size += len(raw)
+    yield batch
 
 
 def _packed(fleet: str | None, events: Sequence[bytes], homes: int) -> Outgoing:
-    value, name = b"\n".join(events), fleet and fleet[:200]
+    value = b"\n".join(events)
+    name = fleet and fleet[:200]
     headers = cloud_headers(derived_id(value), EVENTS, name, None, "application/x-ndjson")
     return Outgoing("events", name.encode() if name else None, value, headers, home_of(fleet or "", homes))
 
 
 def events_in(value: bytes, headers: dict[str, str]) -> list[tuple[int, bytes]]:
     if "ce_specversion" in headers and headers.get("ce_type") != TYPE_PREFIX + EVENTS:
-        value = with_attributes(value or b"{}", {name[3:]: text for name, text in headers.items() if name[:3] == "ce_"})
+        attributes = {name.removeprefix("ce_"): text for name, text in headers.items() if name.startswith("ce_")}
+        value = with_attributes(value or b"{}", attributes)
     return split(value) or [(1, value)]

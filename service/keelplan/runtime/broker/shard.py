@@ -3,17 +3,17 @@
 1. The core applies them.
 2. The broker confirms the outputs, and the events that belong on another partition.
 3. It confirms the fleets' current plans, and the receipts for HTTP requests.
-4. It confirms the state of each fleet that said something, and now and then of all, with a manifest.
+4. It confirms the state of each fleet that had outputs, and now and then of all, with a manifest.
 5. Only then are the records acknowledged to Faust, which commits their offsets.
 
-A new owner loads the state and reads on from the manifest's offset. Whatever it says again, it says identically.
+A new owner loads the state and reads on from the manifest's offset. Any output that it repeats is identical.
 """
 
 import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol
+from typing import Protocol
 
 from aiokafka import TopicPartition
 
@@ -29,7 +29,9 @@ from keelplan.runtime.serving.service import Service
 
 log = logging.getLogger(__name__)
 
-IDLE_SECONDS, RETRY_SECONDS, HANDOVER_SECONDS = 2, 2, 5
+IDLE_SECONDS = 2
+RETRY_SECONDS = 2
+HANDOVER_SECONDS = 5
 # Under load, records gather for this long, because a hop to the core's thread costs as much as several fixes.
 GATHER_SECONDS = 0.02
 
@@ -47,19 +49,24 @@ class Host(Protocol):
 
 class Shard:
     def __init__(self, number: int, service: Service, host: Host) -> None:
-        self.number, self._service, self._host = number, service, host
+        self.number = number
+        self._service = service
+        self._host = host
         self._place = TopicPartition(host.cluster.topic("events"), number)
-        self.partition = self._blank()
-        self.recovered, self.trouble = False, ""
+        self.partition = self._empty_partition()
+        self.recovered = False
+        self.trouble = ""
         self._waiting: list[tuple[Incoming, Acknowledge]] = []
-        self._waiting_bytes, self._closing = 0, False
-        self._arrived, self._room = asyncio.Event(), asyncio.Event()
+        self._waiting_bytes = 0
+        self._closing = False
+        self._arrived = asyncio.Event()
+        self._room = asyncio.Event()
         self._task = asyncio.create_task(self._own())
         # A partition beyond the fleets' homes only passes events on.
-        webhook = service.options.webhook if number < host.homes else None
-        self._posting = webhook and asyncio.create_task(
-            outbox.post_queued(host.cluster, number, webhook, service.metrics)
-        )
+        webhook = service.options.webhook
+        self._posting: asyncio.Task[None] | None = None
+        if webhook and number < host.homes:
+            self._posting = asyncio.create_task(outbox.post_queued(host.cluster, number, webhook, service.metrics))
 
     def offer(self, record: Incoming, acknowledge: Acknowledge) -> bool:
         """Returns whether there is room for more."""
@@ -87,7 +94,7 @@ class Shard:
         for name in await self._drop_repairs():
             self._service.metrics.forget(name)
 
-    def _blank(self) -> Partition:
+    def _empty_partition(self) -> Partition:
         return Partition(self._place.topic, self.number, self._host.homes, self._service.metrics)
 
     async def _drop_repairs(self) -> list[str]:
@@ -102,13 +109,15 @@ class Shard:
                 await self._recover()
                 await self._follow()
             except Exception as error:
-                self.recovered, self.trouble = False, f"{self._place.topic} partition {self.number}: {error}"
+                self.recovered = False
+                self.trouble = f"{self._place.topic} partition {self.number}: {error}"
                 log.error("%s; starting again from its state", self.trouble, exc_info=not isinstance(error, InputError))
                 await self._drop_repairs()
                 await asyncio.sleep(RETRY_SECONDS)
 
     async def _recover(self) -> None:
-        cluster, partition = self._host.cluster, self._blank()
+        cluster = self._host.cluster
+        partition = self._empty_partition()
         saved: dict[bytes, bytes | None] = {}
         if self.number < self._host.homes:
             place = TopicPartition(cluster.topic("state"), self.number)
@@ -118,8 +127,10 @@ class Shard:
         async with wire.consumer_for(cluster, [self._place], cluster.prefix) as consumer:
             first, end = await wire.extent(consumer, self._place)
             partition.committed = min(await consumer.committed(self._place) or 0, end)
-        checkpoint = await self._service.on_core(read_checkpoint, self.number, {k: v for k, v in saved.items() if v})
-        if max([checkpoint.offset or 0, *(fleet.offset for fleet in checkpoint.fleets.values())]) > end:
+        undeleted = {key: value for key, value in saved.items() if value}
+        checkpoint = await self._service.on_core(read_checkpoint, self.number, undeleted)
+        saved_offsets = [checkpoint.offset or 0, *(fleet.offset for fleet in checkpoint.fleets.values())]
+        if max(saved_offsets) > end:
             raise InputError(
                 f"the saved state is ahead of the log, which ends at offset {end}; was the topic replaced?"
             )
@@ -127,7 +138,8 @@ class Shard:
         offset = first if checkpoint.offset is None else checkpoint.offset
         await self._write(await self._service.on_core(partition.restore, checkpoint, offset))
         await self._read_directly(partition.committed)
-        self.recovered, self.trouble = True, ""
+        self.recovered = True
+        self.trouble = ""
         tickets = await self._service.on_core(
             lambda: {name: partition.core.tickets(name) for name in partition.core.fleets}
         )
@@ -138,24 +150,29 @@ class Shard:
 
     async def _follow(self) -> None:
         while not self._closing:
-            end, offset = self._host.log_end(self.number), self.partition.offset
+            end = self._host.log_end(self.number)
+            offset = self.partition.offset
             if not self._waiting:
                 self._arrived.clear()
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._arrived.wait(), IDLE_SECONDS)
-            batch, self._waiting, self._waiting_bytes = self._waiting, [], 0
+            batch = self._waiting
+            self._waiting = []
+            self._waiting_bytes = 0
             self._room.set()
             if not batch and end > offset and not self._closing:
                 await self._read_directly(end)
             await self._take([record for record, _ in batch])
             for _, acknowledge in batch:
                 acknowledge()
-            await asyncio.sleep(GATHER_SECONDS if 1 < len(batch) < limits.QUEUED_RECORDS / 2 else 0)
+            is_worth_gathering = 1 < len(batch) < limits.QUEUED_RECORDS / 2
+            await asyncio.sleep(GATHER_SECONDS if is_worth_gathering else 0)
         await self._write(await self._service.on_core(self.partition.closing_work))
 
     async def _take(self, batch: list[Incoming]) -> None:
         """Faust can drop records around a rebalance, so any gap in the offsets is read again from the broker."""
-        first, expected = 0, self.partition.offset
+        first = 0
+        expected = self.partition.offset
         for index, record in enumerate(batch):
             if record.offset > expected:
                 await self._apply(batch[first:index])
@@ -188,13 +205,17 @@ class Shard:
         written = await insist([*map(records.output_record, work.outputs), *queued, *work.forwards])
         self._service.announce(work.outputs)
         written += await insist(work.views)
-        latest: dict[Any, wire.Written] = {place[:2]: place for place in sorted(written)}
-        replies = ((token, Reply(submission=result, written=list(latest.values()))) for token, result in work.replies)
-        await insist([records.reply_record(*reply) for reply in replies])
+        # A receipt names the last offset that was written on each topic's partition.
+        latest = {(topic, number): offset for topic, number, offset in sorted(written)}
+        ends = [(topic, number, offset) for (topic, number), offset in latest.items()]
+        replies = [
+            records.reply_record(token, Reply(submission=result, written=ends)) for token, result in work.replies
+        ]
+        await insist(replies)
         await insist(work.state)
         await insist(work.manifest)
 
     def _want(self, tickets: dict[str, Tickets]) -> None:
         if self.recovered and not self._closing:
-            for name, own in tickets.items():
-                self._service.dispatcher.want(name, own)
+            for name, wanted in tickets.items():
+                self._service.dispatcher.want(name, wanted)

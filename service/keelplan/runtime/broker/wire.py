@@ -29,7 +29,8 @@ Written = tuple[str, int, int]  # topic without its prefix, partition, offset
 
 class Writer:
     def __init__(self, cluster: Cluster, metrics: Metrics) -> None:
-        self._cluster, self._metrics = cluster, metrics
+        self._cluster = cluster
+        self._metrics = metrics
         self.refusals: dict[int, str] = {}
         self.producer = AIOKafkaProducer(
             **cluster.client_options(),
@@ -60,10 +61,13 @@ class Writer:
         """Returns only once the broker has confirmed every record, however long that takes."""
         if not records:
             return []
-        lanes: dict[object, list[Outgoing]] = {}
+        # The records of one queue are written one after another, and the queues side by side.
+        queues: dict[object, list[Outgoing]] = {}
         for index, record in enumerate(records):
-            lanes.setdefault(index if record.topic in UNORDERED else (record.topic, record.key), []).append(record)
-        return [written for lane in await asyncio.gather(*map(self._in_order, lanes.values())) for written in lane]
+            key = index if record.topic in UNORDERED else (record.topic, record.key)
+            queues.setdefault(key, []).append(record)
+        results = await asyncio.gather(*map(self._in_order, queues.values()))
+        return [written for result in results for written in result]
 
     async def _in_order(self, records: list[Outgoing]) -> list[Written]:
         return [await self._until_taken(record) for record in records]
@@ -77,7 +81,8 @@ class Writer:
                 except UnavailableError as error:
                     self.refusals[id(record)] = str(error)
                     log.error("%s; trying again", error)
-                await asyncio.sleep(pause := min(2 * pause, LONGEST_PAUSE_SECONDS))
+                pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+                await asyncio.sleep(pause)
         finally:
             self.refusals.pop(id(record), None)
 
@@ -104,7 +109,8 @@ async def consumer_for(cluster: Cluster, places: list[TopicPartition], group: st
 
 async def extent(consumer: Any, place: TopicPartition) -> tuple[int, int]:
     """The first offset that the partition still holds, and the next that it will give."""
-    first, end = (await consumer.beginning_offsets([place]))[place], (await consumer.end_offsets([place]))[place]
+    first = (await consumer.beginning_offsets([place]))[place]
+    end = (await consumer.end_offsets([place]))[place]
     if end > first:
         # Some Kafka-compatible brokers list the start of the last batch as the end, but fetches tell the truth.
         consumer.seek(place, end - 1)

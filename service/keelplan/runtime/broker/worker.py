@@ -39,12 +39,14 @@ class WorkerOptions:
 
 
 class Worker(Service):
-    def __init__(self, cluster: Cluster, options: Options, own: WorkerOptions) -> None:
+    def __init__(self, cluster: Cluster, options: Options, worker_options: WorkerOptions) -> None:
         super().__init__(options)
-        self.cluster, self._own_options = cluster, own
-        self.writer, self.homes = Writer(cluster, self.metrics), 0
+        self.cluster = cluster
+        self._worker_options = worker_options
+        self.writer = Writer(cluster, self.metrics)
+        self.homes = 0
         self._membership = Membership(
-            lambda folder: faust_app(cluster, folder, own.worker_id, own.session_seconds),
+            lambda folder: faust_app(cluster, folder, worker_options.worker_id, worker_options.session_seconds),
             cluster.topic("events"),
             lambda number: Shard(number, self, self),
         )
@@ -53,7 +55,8 @@ class Worker(Service):
         self.metrics.watch_backlog(self._backlog)
 
     async def submit(self, events: Numbered) -> Submission:
-        parts, fitting = [], []
+        parts = []
+        fitting = []
         for line, raw in events:
             try:
                 require_small(raw)
@@ -67,9 +70,12 @@ class Worker(Service):
         replies: dict[str, tuple[int, asyncio.Future[records.Reply]]] = {}
         try:
             for lines, record in packed:
-                token, reply = uuid4().hex, asyncio.get_running_loop().create_future()
-                self._mirror.awaited[token], replies[token] = reply, (len(lines), reply)
-                extra = [(records.REPLY, token.encode()), (records.LINES, ",".join(map(str, lines)).encode())]
+                token = uuid4().hex
+                reply = asyncio.get_running_loop().create_future()
+                self._mirror.awaited[token] = reply
+                replies[token] = (len(lines), reply)
+                line_list = ",".join(map(str, lines))
+                extra = [(records.REPLY, token.encode()), (records.LINES, line_list.encode())]
                 await self.writer.write(record._replace(headers=record.headers + extra))
             parts += await asyncio.gather(*(self._result(*reply) for reply in replies.values()))
         finally:
@@ -103,8 +109,10 @@ class Worker(Service):
         return [fleet for shard in shards for fleet in shard.partition.core.fleets.values()]
 
     async def _open(self) -> None:
-        own = self._own_options
-        partitions = await asyncio.to_thread(ensure_topics, self.cluster, own.partitions, own.replicas)
+        worker_options = self._worker_options
+        partitions = await asyncio.to_thread(
+            ensure_topics, self.cluster, worker_options.partitions, worker_options.replicas
+        )
         # Fleets stay where their state is, even if the events topic is given more partitions later.
         self.homes = partitions["state"]
         try:

@@ -55,7 +55,9 @@ class ServiceClient:
             if error.status != 413 or len(events) == 1:
                 raise
         # A proxy in between takes less than the service does.
-        first, second = self.deliver(events[: len(events) // 2]), self.deliver(events[len(events) // 2 :])
+        half = len(events) // 2
+        first = self.deliver(events[:half])
+        second = self.deliver(events[half:])
         return Submission(**{name: value + getattr(second, name) for name, value in first})
 
     def close(self) -> None:
@@ -71,7 +73,9 @@ class ServiceClient:
         return self._ask(f"/v1/fleets/{quote(fleet, safe='')}/plan", CurrentPlan)
 
     def _ask(self, path: str, kind: type[T], body: bytes | None = None) -> T:
-        headers = self._headers | ({"Content-Type": "application/x-ndjson"} if body else {})
+        headers = dict(self._headers)
+        if body:
+            headers["Content-Type"] = "application/x-ndjson"
         try:
             reply = fetch(self._url + path, headers, body, accepted=[422])
             answer = TypeAdapter(kind).validate_json(reply, extra="ignore")
@@ -105,6 +109,7 @@ class BrokerClient:
         return Submission(queued=len(events))
 
     def close(self) -> None:
-        producer, self._producer = self._producer, None
+        producer = self._producer
+        self._producer = None
         if producer:
             producer.close()

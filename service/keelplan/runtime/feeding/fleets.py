@@ -23,10 +23,12 @@ class Fleets:
         service: ServiceClient | None,
         new_backoff: Callable[[], Backoff],
     ) -> None:
-        for name in names if files else ():
-            if name not in (known := [scenario.fleet for scenario in files]):
+        known = [scenario.fleet for scenario in files]
+        for name in names:
+            if known and name not in known:
                 raise InputError(f"--fleet: no --scenario has a fleet {name!r}{suggestion(name, known)}")
-        self.names, self._new_backoff = list(dict.fromkeys(names)), new_backoff
+        self.names = list(dict.fromkeys(names))
+        self._new_backoff = new_backoff
         self._scenarios = [scenario for scenario in files if not names or scenario.fleet in names]
         self._service = None if files else service
         self._asked = 0.0
@@ -42,7 +44,8 @@ class Fleets:
                 self._scenarios = self._new_backoff().call(lambda: self._ask(service))
             elif time.monotonic() - self._asked >= REFRESH_SECONDS:
                 try:
-                    if (latest := self._ask(service)) != self._scenarios:
+                    latest = self._ask(service)
+                    if latest != self._scenarios:
                         self._scenarios = latest
                 except InputError as error:
                     self._new_backoff().say(f"{error}; carrying on with the fleets as they were")

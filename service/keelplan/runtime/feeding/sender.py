@@ -13,7 +13,9 @@ from keelplan.feeds.retrying import Backoff
 from keelplan.feeds.tally import Tally
 from keelplan.runtime.feeding.destinations import Destination
 
-BATCH_EVENTS, BATCH_BYTES, BATCH_SECONDS = 1_000, limits.MEGABYTE, 1.0
+BATCH_EVENTS = 1_000
+BATCH_BYTES = limits.MEGABYTE
+BATCH_SECONDS = 1.0
 WAITING_BYTES = 32 * limits.MEGABYTE
 REPORT_SECONDS = 600
 SHOWN_REJECTIONS = 10  # between two reports
@@ -24,12 +26,16 @@ class Sender:
     """It holds no lock, and each count has one writer: an interrupt may strike the reading thread anywhere."""
 
     def __init__(self, destination: Destination, tally: Tally, backoff: Backoff) -> None:
-        self._destination, self._tally, self._backoff = destination, tally, backoff
-        self._waiting, self._nudges = deque[bytes](), SimpleQueue[None]()
+        self._destination = destination
+        self._tally = tally
+        self._backoff = backoff
+        self._waiting = deque[bytes]()
+        self._nudges = SimpleQueue[None]()
         self._bytes_in = self._bytes_out = self._rejections_shown = 0
         self._closing = False
         self._failure: Exception | None = None
-        self.delivered, self.outcomes = 0, Counter[str]()
+        self.delivered = 0
+        self.outcomes = Counter[str]()
         self._thread = threading.Thread(target=self._run, name="sender", daemon=True)
         self._thread.start()
 
@@ -64,8 +70,12 @@ class Sender:
     def report(self) -> str:
         outcomes = ", ".join(f"{name} {n:,}" for name, n in dict(self.outcomes).items() if n)
         dropped = ", ".join(f"{reason} {n:,}" for reason, n in sorted(dict(self._tally.dropped).items()))
-        waiting = f" Not delivered: {self.waiting:,}." if self.waiting else ""
-        return f"Events: {self.delivered:,}{f' ({outcomes})' if outcomes else ''}.{waiting} Dropped: {dropped or 0}."
+        text = f"Events: {self.delivered:,}"
+        if outcomes:
+            text += f" ({outcomes})"
+        if self.waiting:
+            text += f". Not delivered: {self.waiting:,}"
+        return f"{text}. Dropped: {dropped or 0}."
 
     def _run(self) -> None:
         reported = time.monotonic()
@@ -77,7 +87,8 @@ class Sender:
                 if self._waiting:
                     self._deliver(self._next_batch())
                 if time.monotonic() - reported >= REPORT_SECONDS:
-                    reported, self._rejections_shown = time.monotonic(), 0
+                    reported = time.monotonic()
+                    self._rejections_shown = 0
                     self._tally.say(self.report())
         except Exception as error:
             self._failure = error
@@ -85,11 +96,12 @@ class Sender:
             self._destination.close()
 
     def _next_batch(self) -> list[bytes]:
-        """It stays in the queue until it is delivered."""
+        """The first of the waiting events. They stay in the queue until they are delivered."""
         batch: list[bytes] = []
         size = 0
         while len(batch) < min(len(self._waiting), BATCH_EVENTS):
-            size += len(event := self._waiting[len(batch)])
+            event = self._waiting[len(batch)]
+            size += len(event)
             if batch and size > BATCH_BYTES:
                 break
             batch.append(event)

@@ -25,8 +25,9 @@ class JsonFormatter(logging.Formatter):
         fields["message"] = self._masked(record.getMessage())
         if record.exc_info:
             fields["exception"] = self._masked(self.formatException(record.exc_info))
-        extra = {key: value for key, value in vars(record).items() if key not in _STANDARD}
-        return json.dumps(fields | (extra if record.name.startswith("keelplan") else {}), default=str)
+        if record.name.startswith("keelplan"):
+            fields |= {key: value for key, value in vars(record).items() if key not in _STANDARD}
+        return json.dumps(fields, default=str)
 
     def _masked(self, text: str) -> str:
         for secret in self._secrets:
@@ -35,24 +36,24 @@ class JsonFormatter(logging.Formatter):
 
 
 class _Repeats(logging.Filter):
-    """While a broker is down, its clients say so a hundred times a second."""
+    """Drops a library's repeats. While a broker is down, its clients say so a hundred times a second."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._said: dict[tuple[str, int], float] = {}
+        self._logged_at: dict[tuple[str, int], float] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
         place = record.pathname, record.lineno
         if record.name.startswith("keelplan"):
             return True
-        if record.created < self._said.get(place, 0) + REPEAT_SECONDS:
+        if record.created < self._logged_at.get(place, 0) + REPEAT_SECONDS:
             return False
-        self._said[place] = record.created
+        self._logged_at[place] = record.created
         return True
 
 
 def configure(level: str, secrets: Collection[str] = ()) -> None:
-    """Libraries speak only from warnings up: at lower levels they print requests whole, credentials and all."""
+    """Libraries log only from warnings up: at lower levels they print whole requests, with their credentials."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter(secrets))
     handler.addFilter(_Repeats())

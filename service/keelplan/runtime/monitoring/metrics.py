@@ -40,12 +40,12 @@ Sample = tuple[str, tuple[str, ...], float]
 
 @dataclass
 class _Gauges:
-    """One fleet's. The core's thread replaces values whole, so a scrape needs no lock."""
+    """One fleet's gauges. The core's thread replaces values whole, so a scrape needs no lock."""
 
-    heard: float = field(default_factory=time.time)
+    last_event_at: float = field(default_factory=time.time)
     lag: float = 0.0
     gap: float = 0.0
-    asked: float | None = None  # when the event that called for the pending repair came in
+    repair_asked_at: float | None = None  # when the event that called for the pending repair came in
     horizon: tuple[float, float] = (0.0, 0.0)
     samples: list[Sample] = field(default_factory=list)
 
@@ -94,8 +94,11 @@ class Metrics:
                 latest[applied.fleet] = applied
         for name, event in latest.items():
             gauges = self._fleets.setdefault(name, _Gauges())
-            gauges.heard = time.time()
-            gauges.lag = 0.0 if event.type == "scenario" else max(gauges.heard - event.time.timestamp(), 0.0)
+            gauges.last_event_at = time.time()
+            if event.type == "scenario":
+                gauges.lag = 0.0
+            else:
+                gauges.lag = max(gauges.last_event_at - event.time.timestamp(), 0.0)
 
     def published(self, outputs: Iterable[Output]) -> None:
         for output in outputs:
@@ -103,9 +106,10 @@ class Metrics:
                 self._violations.labels(output.fleet, output.kind).inc()
             elif isinstance(output, Revision):
                 self._revisions.labels(output.fleet, output.status).inc()
-                if (gauges := self._fleets.get(output.fleet)) and gauges.asked and output.proposal is None:
-                    self._revision_seconds.observe(max(time.time() - gauges.asked, 0.0))
-                    gauges.asked = None
+                gauges = self._fleets.get(output.fleet)
+                if gauges and gauges.repair_asked_at and output.proposal is None:
+                    self._revision_seconds.observe(max(time.time() - gauges.repair_asked_at, 0.0))
+                    gauges.repair_asked_at = None
 
     def solved(self, fleet: str, answer: Answer, seconds: float) -> None:
         self._solves.labels(answer.outcome).inc()
@@ -114,8 +118,12 @@ class Metrics:
             gauges.gap = 1.0 if answer.gap is None else answer.gap
 
     def observe(self, name: str, state: FleetState, received: float) -> None:
-        gauges, revision = self._fleets.setdefault(name, _Gauges()), state.in_force
-        gauges.asked = (gauges.asked or received) if state.solve else None
+        gauges = self._fleets.setdefault(name, _Gauges())
+        revision = state.in_force
+        if not state.solve:
+            gauges.repair_asked_at = None
+        elif not gauges.repair_asked_at:
+            gauges.repair_asked_at = received
         gauges.horizon = state.situation.start * 3600, state.situation.end * 3600
         violations = Tally(violation.kind for violation in state.violations.values())
         warnings = Tally(warning.kind for warning in (*state.warnings.values(), *state.outlook.warnings.values()))
@@ -132,18 +140,27 @@ class Metrics:
         ]
 
     def forget(self, fleet: str) -> None:
-        """Another worker reports it from now on."""
+        """Stops reporting a fleet that another worker has taken over."""
         self._fleets.pop(fleet, None)
 
     def collect(self) -> Iterator[Metric]:
+        yield from self._event_counters()
+        yield from self._fleet_gauges()
+
+    def _event_counters(self) -> tuple[Metric, Metric]:
         events = CounterMetricFamily("keelplan_events", "Events handled.", labels=("fleet", "type", "status"))
         rejected = CounterMetricFamily("keelplan_rejected", "Events rejected.", labels=("fleet",))
         rejections = Tally(dict.fromkeys(self._fleets.copy(), 0))
         for (fleet, kind, status), count in dict(self._events).items():
             events.add_metric((fleet or "", kind, status), count)
-            rejections[fleet or ""] += count * (status == "rejected")
+            rejections.setdefault(fleet or "", 0)
+            if status == "rejected":
+                rejections[fleet or ""] += count
         for fleet, count in rejections.items():
             rejected.add_metric((fleet,), count)
+        return events, rejected
+
+    def _fleet_gauges(self) -> Iterable[Metric]:
         families = {
             name: GaugeMetricFamily(f"keelplan_{name}", text, labels=("fleet", *labels))
             for name, (text, *labels) in _GAUGES.items()
@@ -152,17 +169,18 @@ class Metrics:
             samples: list[Sample] = [
                 ("solve_gap_ratio", (), gauges.gap),
                 ("event_lag_seconds", (), gauges.lag),
-                ("last_event_timestamp_seconds", (), gauges.heard),
+                ("last_event_timestamp_seconds", (), gauges.last_event_at),
                 ("within_horizon", (), gauges.horizon[0] <= time.time() <= gauges.horizon[1]),
             ]
             for name, labels, value in gauges.samples + samples:
                 families[name].add_metric((fleet, *labels), float(value))
-        yield from (events, rejected, *families.values())
+        return families.values()
 
 
 def _risk_samples(outlook: Outlook) -> Iterator[Sample]:
-    """None while the risks are unknown, which is not the same as no risk."""
+    """No samples while the risks are unknown, which is not the same as no risk."""
     if outlook.risk:
         yield "expected_late_orders", (), sum(1 - order.on_time for order in outlook.risk.orders)
         for kind in get_args(ThreatKind):
-            yield "risk_ratio", (kind,), max((t.chance for t in outlook.threats if t.kind == kind), default=0)
+            chances = [threat.chance for threat in outlook.threats if threat.kind == kind]
+            yield "risk_ratio", (kind,), max(chances, default=0)

@@ -12,13 +12,18 @@ from keelplan.fleet.fleet import Fleet
 from keelplan.forecast.whereabouts import whereabouts
 
 EXAMPLE = "gulf-lng"
-STEP_HOURS, LAST_HOUR = 6, 31 * 24
+STEP_HOURS = 6
+LAST_HOUR = 31 * 24
 
 
 def news_at(time: datetime) -> list[tuple[str, bytes]]:
     """Each event of the example's feed for that time, with its headline."""
-    events = ((json.loads(line), line.encode()) for line in example_text(EXAMPLE, "jsonl").splitlines())
-    return [(fields["headline"], raw) for fields, raw in events if fields["time"] == stamp(time)]
+    news = []
+    for line in example_text(EXAMPLE, "jsonl").splitlines():
+        fields = json.loads(line)
+        if fields["time"] == stamp(time):
+            news.append((fields["headline"], line.encode()))
+    return news
 
 
 def approval(proposal: Revision) -> bytes:
@@ -27,8 +32,9 @@ def approval(proposal: Revision) -> bytes:
 
 
 def fixes(fleet: Fleet) -> list[bytes]:
-    """Every master does as the plan in force says."""
-    forecast, events = fleet.forecast, []
+    """A position for each vessel, exactly where the plan in force puts it."""
+    forecast = fleet.forecast
+    events = []
     time = stamp(from_hours(forecast.situation.now))
     for vessel in forecast.situation.scenario.vessels:
         lon, lat = whereabouts(forecast, vessel).point(forecast.situation)

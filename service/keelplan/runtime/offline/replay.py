@@ -19,15 +19,18 @@ from keelplan.runtime.envelopes import unwrap
 from keelplan.runtime.solving.advising import advise
 
 _TIME = re.compile(rb'"time"\s*:\s*"([^"]+)"')
-_PICK = b'"alternative"'
+_PICKS_ALTERNATIVE = b'"alternative"'
 
 
 class Replay:
     def __init__(self, solve: Callable[[Request], Answer]) -> None:
-        self.core, self._solve, self._fleet = Core(), solve, ""
+        self.core = Core()
+        self._solve = solve
+        self._fleet = ""
 
     def load(self, scenario: Scenario) -> Iterator[Output]:
-        receipt, self._fleet = self.core.handle(scenario_event(scenario)), scenario.fleet
+        receipt = self.core.handle(scenario_event(scenario))
+        self._fleet = scenario.fleet
         require_loaded(receipt.outputs)
         return self._with_repairs(receipt)
 
@@ -36,31 +39,43 @@ class Replay:
             return self.core.intake.refuse(raw, problem, source, self._fleet).outputs
         raw = unwrap(raw)
         # Alternatives take a search, so a replay that simulates nothing leaves them until an event picks one.
-        offered = [o for name in list(self.core.fleets) for o in self._advice(name)] if _PICK in raw else None
+        offered: list[Output] = []
+        if _PICKS_ALTERNATIVE in raw:
+            for name in list(self.core.fleets):
+                offered += self._advice(name)
         receipt = self.core.handle(raw, source, self._fleet)
+        outputs: Iterable[Output] = receipt.outputs
         fleet = self.core.fleets.get(receipt.fleet or "")
-        waits = fleet and (fleet.state.solve or fleet.state.enquiry)
-        outputs = self._with_repairs(receipt) if waits else receipt.outputs
+        if fleet and (fleet.state.solve or fleet.state.enquiry):
+            outputs = self._with_repairs(receipt)
         return chain(offered, outputs) if offered else outputs
 
     def _with_repairs(self, receipt: Receipt) -> Iterator[Output]:
         yield from receipt.outputs
-        name, last = receipt.fleet or "", None
-        while (ticket := self.core.ticket(name)) not in (None, last) and (request := self.core.fleets[name].request()):
-            assert ticket
+        name = receipt.fleet or ""
+        answered = None
+        while True:
+            ticket = self.core.ticket(name)
+            if ticket is None or ticket == answered:
+                break
+            request = self.core.fleets[name].request()
+            if request is None:
+                break
             yield from self.core.answer(name, Solved(ticket, self._solve(request)))
-            last = ticket
+            answered = ticket
         if self.core.fleets[name].state.situation.scenario.uncertainty:
             yield from self._advice(name)
 
     def _advice(self, name: str) -> Iterator[Output]:
-        last = None
-        while (ticket := self.core.tickets(name).advice) not in (None, last):
+        answered = None
+        while True:
+            ticket = self.core.tickets(name).advice
+            if ticket is None or ticket == answered:
+                break
             question = self.core.fleets[name].question()
-            assert ticket
             assert question
             yield from self.core.answer(name, Advised(ticket, advise(question)))
-            last = ticket
+            answered = ticket
 
 
 def require_loaded(outputs: Iterable[Output]) -> None:
@@ -90,7 +105,8 @@ def _timed(feed: Iterator[tuple[str, Entry]], scenario: Scenario) -> Iterator[tu
         if found := _TIME.search(item[1].raw):
             try:
                 time = datetime.fromisoformat(found[1].decode())
-                latest = time if time <= scenario.end else latest
+                if time <= scenario.end:
+                    latest = time
             except (ValueError, TypeError):
                 pass
         yield latest, item

@@ -21,12 +21,13 @@ class Watcher:
         with suppress(TimeoutError):
             await asyncio.wait_for(self._woken.wait(), patience_seconds)
         self._woken.clear()
-        fleets, self._fleets = self._fleets, set()
+        fleets = self._fleets
+        self._fleets = set()
         return sorted(fleets)
 
 
 class Changes:
-    """For the event loop's thread only."""
+    """The watchers of one service. Use it only from the event loop's thread."""
 
     def __init__(self) -> None:
         self.watchers: set[Watcher] = set()
@@ -37,7 +38,8 @@ class Changes:
 
     @contextmanager
     def watching(self) -> Iterator[Watcher]:
-        self.watchers.add(watcher := Watcher())
+        watcher = Watcher()
+        self.watchers.add(watcher)
         try:
             yield watcher
         finally:

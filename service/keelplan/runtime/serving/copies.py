@@ -14,8 +14,9 @@ from keelplan.runtime.core import Core
 
 
 def copy_of(state: FleetState) -> bytes:
-    """Without the remembered event ids, which are most of a snapshot and of no use to a reader."""
-    return encode(replace(state, memory=replace(state.memory, position_ids=[{}, {}], other_ids=[{}, {}])))
+    """The encoded state, without the remembered event ids: they are most of a snapshot, and of no use to a reader."""
+    memory = replace(state.memory, position_ids=[{}, {}], other_ids=[{}, {}])
+    return encode(replace(state, memory=memory))
 
 
 def first_plan(core: Core, receipt: Receipt) -> Revision | None:
@@ -27,15 +28,17 @@ def first_plan(core: Core, receipt: Receipt) -> Revision | None:
 
 
 def standing_scenario(situation: Situation) -> Scenario:
-    """With the orders and the plan as they now stand. News that a scenario cannot state, such as fixes, is left out."""
-    scenario, orders = situation.scenario, situation.orders
+    """The scenario with today's orders and plan. News that a scenario cannot state, such as fixes, is left out."""
+    scenario = situation.scenario
+    orders = situation.orders
     docks = [dock for dock in scenario.dry_docks if dock.id in orders]
     # A contract whose cargoes have been changed, cancelled or forgotten no longer implies them, so they are listed.
     contracts = [
         contract if _all_stand(contract.orders, orders) else contract.revised(pickups=[], cargoes=0)
         for contract in scenario.contracts
     ]
-    implied = {*(dock.id for dock in docks), *(order.id for contract in contracts for order in contract.orders)}
+    implied = {dock.id for dock in docks}
+    implied.update(order.id for contract in contracts for order in contract.orders)
     return scenario.revised(
         orders=[order for order in orders.values() if order.id not in implied],
         contracts=contracts,
@@ -49,4 +52,6 @@ def _all_stand(cargoes: list[Order], orders: dict[str, Order]) -> bool:
 
 
 def _with_standing_order(situation: Situation, call: Call) -> Call:
-    return call.revised(order=None) if call.order and not situation.order_of(call) else call
+    if call.order and not situation.order_of(call):
+        return call.revised(order=None)
+    return call

@@ -25,6 +25,11 @@ SELECT coalesce(
 """
 
 
+def _row(output: Output) -> tuple[str, str | None, str, int | None, str]:
+    number = output.number if isinstance(output, Revision) else None
+    return output.id, output.fleet, output.type, number, to_json(output)
+
+
 class History:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
@@ -33,12 +38,12 @@ class History:
         """A repeat is dropped. A second content for a revision's number raises."""
         self._db.executemany(
             "INSERT INTO outputs (id, fleet, type, number, body) VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING",
-            [(o.id, o.fleet, o.type, o.number if isinstance(o, Revision) else None, to_json(o)) for o in outputs],
+            [_row(output) for output in outputs],
         )
         for fleet in {output.fleet for output in outputs if output.type == "rejected"}:
-            own = "FROM outputs WHERE fleet IS :fleet AND type = 'rejected'"
+            rejections = "FROM outputs WHERE fleet IS :fleet AND type = 'rejected'"
             self._db.execute(
-                f"DELETE {own} AND seq <= (SELECT seq {own} ORDER BY seq DESC LIMIT 1 OFFSET :kept)",
+                f"DELETE {rejections} AND seq <= (SELECT seq {rejections} ORDER BY seq DESC LIMIT 1 OFFSET :kept)",
                 {"fleet": fleet, "kept": KEPT_REJECTIONS},
             )
 
@@ -61,6 +66,6 @@ class History:
         return [body for (body,) in self._db.execute(f"{query} LIMIT 1", (fleet, number, '"outcome":"given"'))]
 
     def latest(self, fleet: str, kind: str, limit: int) -> list[str]:
-        """Oldest first."""
+        """The fleet's latest outputs of one type, oldest first."""
         query = "SELECT body FROM outputs WHERE fleet = ? AND type = ? ORDER BY seq DESC LIMIT ?"
         return [body for (body,) in self._db.execute(query, (fleet, kind, limit))][::-1]

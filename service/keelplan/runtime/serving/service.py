@@ -47,7 +47,9 @@ class Service(ABC):
     """Fleets live on one thread of their own, so a slow evaluation never holds up a health check."""
 
     def __init__(self, options: Options) -> None:
-        self.options, self.metrics, self.changes = options, Metrics(), Changes()
+        self.options = options
+        self.metrics = Metrics()
+        self.changes = Changes()
         self.listeners: list[Callable[[Output], None]] = [log_output]
         self.dispatcher = Dispatcher(options.solvers, self.metrics, self)
         self._thread = ThreadPoolExecutor(1, "core")
@@ -87,7 +89,7 @@ class Service(ABC):
 
     @abstractmethod
     async def fleet_copy(self, fleet: str) -> bytes:
-        """Of a fleet that exists: its `FleetState`, encoded. Raises UnavailableError."""
+        """The encoded `FleetState` of a fleet that exists. Raises UnavailableError."""
 
     @abstractmethod
     async def read_history(self, query: Callable[[History], list[str]]) -> list[str]: ...
@@ -107,7 +109,7 @@ class Service(ABC):
 
     @abstractmethod
     async def job(self, fleet: str, make: Callable[[Core], Job | None]) -> Job | None:
-        """Made on the core's thread, if the fleet is still here."""
+        """Calls `make` on the core's thread. None if the fleet is no longer held here."""
 
     @abstractmethod
     async def deliver(self, fleet: str, result: Solved | Advised) -> None:
@@ -117,15 +119,21 @@ class Service(ABC):
         while True:
             await asyncio.sleep(self.options.tick_seconds)
             try:
-                if ticks := await self.on_core(self._ticks, datetime.now(UTC).replace(microsecond=0)):
+                now = datetime.now(UTC).replace(microsecond=0)
+                ticks = await self.on_core(self._ticks, now)
+                if ticks:
                     await self.submit(list(enumerate(ticks, 1)))
             except UnavailableError as error:
                 log.warning("a tick was skipped: %s", error)
 
     def _ticks(self, now: datetime) -> list[bytes]:
         hours = now.timestamp() / 3600
-        due = (f for f in self.own_fleets() if f.state.situation.now < hours <= f.state.situation.end)
-        return [tick_event(fleet.name, now) for fleet in due]
+        ticks = []
+        for fleet in self.own_fleets():
+            situation = fleet.state.situation
+            if situation.now < hours <= situation.end:
+                ticks.append(tick_event(fleet.name, now))
+        return ticks
 
 
 def submission_of(receipts: list[Receipt]) -> Submission:

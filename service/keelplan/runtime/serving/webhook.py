@@ -20,8 +20,10 @@ log = logging.getLogger(__name__)
 
 SENT_TYPES = ("revision", "violation")
 ANSWER_SECONDS = 15
-FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.5, 60
-KEY_PREFIX, SHORTEST_KEY = "whsec_", 16
+FIRST_PAUSE_SECONDS = 0.5
+LONGEST_PAUSE_SECONDS = 60
+KEY_PREFIX = "whsec_"
+SHORTEST_KEY = 16
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Webhook:
         metrics.webhook_posts.labels("delivered").inc()
 
     async def _post(self, name: str, body: bytes) -> str | None:
-        """What went wrong, in words that leave the address out."""
+        """Posts once. Returns None on success, or else what went wrong, without the address."""
         headers = self.headers(name, body, int(time.time()))
         try:
             async with (

@@ -21,7 +21,9 @@ from keelplan.runtime.codec import Solved, decode, encode
 from keelplan.runtime.core import Core
 from keelplan.runtime.solving.solver import Solver
 
-MOST_EVENTS, MOST_SECONDS, MOST_AT_ONCE = 20, 20, 3
+MOST_EVENTS = 20
+MOST_SECONDS = 20
+MOST_AT_ONCE = 3
 NICENESS = 10  # The live fleets' solvers have 5.
 IDLE_SECONDS = 600
 NOT_NEWS = ("scenario", "approve", "reject")
@@ -39,12 +41,13 @@ class Trial:
 
 
 class WhatIfs:
-    """One runs at a time."""
+    """Runs what-ifs one at a time. The solver process is stopped once it has been idle for a while."""
 
     def __init__(self) -> None:
-        self._solver, self._thread = Solver(), ThreadPoolExecutor(1, "what-if")
+        self._solver = Solver()
+        self._thread = ThreadPoolExecutor(1, "what-if")
         self._admitted = 0
-        self._retiring: asyncio.TimerHandle | None = None
+        self._idle_timer: asyncio.TimerHandle | None = None
 
     async def run(self, copy: bytes, events: list[bytes]) -> Trial:
         """Raises RejectedError or BusyError."""
@@ -58,30 +61,33 @@ class WhatIfs:
             return await loop.run_in_executor(self._thread, self._try, copy, events)
         finally:
             self._admitted -= 1
-            if self._retiring:
-                self._retiring.cancel()
-            self._retiring = loop.call_later(IDLE_SECONDS, self._retire)
+            if self._idle_timer:
+                self._idle_timer.cancel()
+            self._idle_timer = loop.call_later(IDLE_SECONDS, self._stop_if_idle)
 
     def close(self) -> None:
         self._solver.close()
         self._thread.shutdown(wait=False)
 
-    def _retire(self) -> None:
+    def _stop_if_idle(self) -> None:
         if not self._admitted:
             self._solver.kill()
 
     def _try(self, copy: bytes, events: list[bytes]) -> Trial:
         state = decode(FleetState, copy)
-        scenario, core = state.situation.scenario, Core()
+        scenario = state.situation.scenario
+        core = Core()
         # As a proposal the repair stands beside the plan in force, and the two can be compared.
         state.situation.amend(policy=scenario.policy.revised(approval="manual", alternatives=0))
         core.restore(scenario.fleet, encode(replace(state, proposal=None)), ())
-        header = {"fleet": scenario.fleet, "time": stamp(from_hours(ceil(state.situation.now * 3600 - 1e-3) / 3600))}
+        next_second = ceil(state.situation.now * 3600 - 1e-3)
+        header = {"fleet": scenario.fleet, "time": stamp(from_hours(next_second / 3600))}
         outputs: list[Output] = []
         for number, raw in enumerate(events, 1):
             outputs += core.handle(_completed(raw, number, header)).outputs
-            for refusal in (output for output in outputs if isinstance(output, Rejected)):
-                raise RejectedError(f"event {number}: {refusal.reason}")
+            for output in outputs:
+                if isinstance(output, Rejected):
+                    raise RejectedError(f"event {number}: {output.reason}")
         outputs += self._repair(core, scenario.fleet)
         fleet = core.fleets[scenario.fleet]
         result = WhatIf(
@@ -97,20 +103,25 @@ class WhatIfs:
     def _repair(self, core: Core, name: str) -> list[Output]:
         outputs: list[Output] = []
         deadline = monotonic() + MOST_SECONDS
-        while (left := deadline - monotonic()) > 1 and (ticket := core.ticket(name)):
+        while True:
+            left = deadline - monotonic()
+            ticket = core.ticket(name)
+            if left <= 1 or not ticket:
+                break
             request = core.fleets[name].request()
             assert request
             request = replace(request, seconds=min(request.seconds, left))
             with suppress(OSError, AttributeError):  # Windows has no priorities of this kind.
                 os.setpriority(os.PRIO_PROCESS, self._solver.start().pid, NICENESS)
-            outputs += core.answer(name, Solved(ticket, self._solver.solve(encode(request), request.seconds)))
+            answer = self._solver.solve(encode(request), request.seconds)
+            outputs += core.answer(name, Solved(ticket, answer))
             if core.fleets[name].state.proposal or core.ticket(name) == ticket:
                 break
         return outputs
 
 
 def _completed(raw: bytes, number: int, header: dict[str, str]) -> bytes:
-    """With the fields that may be left out. What is no JSON object is left for the fleet to refuse."""
+    """Fills in the id, fleet and time. Anything but a JSON object is left for the fleet to refuse."""
     try:
         fields = json.loads(raw)
     except (ValueError, RecursionError):

@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 # Advice has a low priority and a process that may have to start first, so it gets this much on top of a search.
 ADVICE_SECONDS = 120
-# Between two simulations of a fleet. Each costs a snapshot, and a burst of news then needs only one more.
+# The pause between two simulations of a fleet. Each costs a snapshot, and a burst of news then needs only one more.
 REST_SECONDS = 2
 
 
@@ -31,9 +31,16 @@ class Job(NamedTuple):
 
 
 class Fleets(Protocol):
+    """What the dispatcher needs of the service that holds the fleets."""
+
     async def job(self, fleet: str, make: Callable[[Core], Job | None]) -> Job | None: ...
 
     async def deliver(self, fleet: str, result: Solved | Advised) -> None: ...
+
+
+class _Running(NamedTuple):
+    ticket: int
+    task: asyncio.Task[None]
 
 
 class Dispatcher:
@@ -45,7 +52,7 @@ class Dispatcher:
         self._repairs.solvers[-1].start()
 
     def want(self, fleet: str, tickets: Tickets) -> None:
-        """Work for any other ticket is of no use any more, and is stopped."""
+        """Starts the work for these tickets, and stops the fleet's work for any other."""
         self._repairs.want(fleet, tickets.repair)
         self._advisers.want(fleet, tickets.advice)
 
@@ -54,27 +61,31 @@ class Dispatcher:
 
 
 class _Pool(ABC):
-    """One job a fleet at a time."""
+    """Solver processes, which run at most one job for each fleet at a time."""
 
     def __init__(self, solvers: list[Solver], metrics: Metrics, fleets: Fleets) -> None:
-        self.solvers, self._metrics, self._fleets = solvers, metrics, fleets
+        self.solvers = solvers
+        self._metrics = metrics
+        self._fleets = fleets
         # Last in, first out, so that a second process is only started when two fleets need one at once.
         self._idle: asyncio.LifoQueue[Solver] = asyncio.LifoQueue()
         for solver in solvers:
             self._idle.put_nowait(solver)
         self._threads = ThreadPoolExecutor(len(solvers), "solver")
-        self._running: dict[str, tuple[int, asyncio.Task[None]]] = {}
+        self._running: dict[str, _Running] = {}
         self._closed = False
 
     def want(self, fleet: str, ticket: int | None) -> None:
         running = self._running.get(fleet)
-        if running and running[0] != ticket:
-            self._running.pop(fleet)[1].cancel()
+        if running and running.ticket != ticket:
+            del self._running[fleet]
+            running.task.cancel()
         if ticket is not None and fleet not in self._running and not self._closed:
-            self._running[fleet] = ticket, asyncio.create_task(self._run(fleet, ticket))
+            self._running[fleet] = _Running(ticket, asyncio.create_task(self._run(fleet, ticket)))
 
     async def close(self) -> None:
-        self._closed, tasks = True, [task for _, task in self._running.values()]
+        self._closed = True
+        tasks = [running.task for running in self._running.values()]
         for fleet in list(self._running):
             self.want(fleet, None)
         for solver in self.solvers:
@@ -94,7 +105,7 @@ class _Pool(ABC):
 
     @abstractmethod
     async def _work(self, solver: Solver, fleet: str, ticket: int) -> Solved | Advised | None:
-        """None if the fleet no longer waits for it."""
+        """Does the job, or returns None if the fleet no longer waits for it."""
 
     async def _in_thread(self, solver: Solver, work: Callable[[], T]) -> T:
         working = asyncio.get_running_loop().run_in_executor(self._threads, work)
@@ -111,11 +122,14 @@ class _Pool(ABC):
 class _Repairs(_Pool):
     async def _work(self, solver: Solver, fleet: str, ticket: int) -> Solved | None:
         def make(core: Core) -> Job | None:
-            request = core.fleets[fleet].request() if core.tickets(fleet).repair == ticket else None
+            if core.tickets(fleet).repair != ticket:
+                return None
+            request = core.fleets[fleet].request()
             return Job(encode(request), request.seconds) if request else None
 
         try:
-            job, began = await self._fleets.job(fleet, make), monotonic()
+            job = await self._fleets.job(fleet, make)
+            began = monotonic()
             if job is None:
                 return None
             with self._metrics.solving.track_inprogress():
@@ -130,19 +144,23 @@ class _Repairs(_Pool):
 class _Advisers(_Pool):
     def __init__(self, solvers: list[Solver], metrics: Metrics, fleets: Fleets) -> None:
         super().__init__(solvers, metrics, fleets)
-        self._rested: dict[str, float] = {}
+        self._resting_until: dict[str, float] = {}
 
     async def _run(self, fleet: str, ticket: int) -> None:
-        await asyncio.sleep(self._rested.get(fleet, 0) - monotonic())
+        await asyncio.sleep(self._resting_until.get(fleet, 0) - monotonic())
         await super()._run(fleet, ticket)
 
     async def _work(self, solver: Solver, fleet: str, ticket: int) -> Advised | None:
         def make(core: Core) -> Job | None:
-            question = core.fleets[fleet].question() if core.tickets(fleet).advice == ticket else None
+            if core.tickets(fleet).advice != ticket:
+                return None
+            question = core.fleets[fleet].question()
             if question is None:
                 return None
-            seconds = 0 if isinstance(question.about, RiskQuestion) else deadline_for(question.about.request.seconds)
-            return Job(encode(question), seconds + ADVICE_SECONDS)
+            seconds: float = ADVICE_SECONDS
+            if not isinstance(question.about, RiskQuestion):
+                seconds += deadline_for(question.about.request.seconds)
+            return Job(encode(question), seconds)
 
         try:
             job = await self._fleets.job(fleet, make)
@@ -152,7 +170,8 @@ class _Advisers(_Pool):
             advice = decode(Advice, latest) if latest else Advice()
         except Exception:
             log.exception("risks or alternatives could not be worked out", extra={"fleet": fleet})
-            advice, failure = Advice(), "solver_failed"
+            advice = Advice()
+            failure = "solver_failed"
         self._metrics.advice.labels("failed" if failure else "finished").inc()
-        self._rested[fleet] = monotonic() + REST_SECONDS
+        self._resting_until[fleet] = monotonic() + REST_SECONDS
         return Advised(ticket, advice)

@@ -1,4 +1,4 @@
-"""What a process's first search would otherwise have to wait for, in steps between which a request can be taken."""
+"""Loads what a process's first search needs. It goes in steps, so that a request can be taken between two."""
 
 from collections.abc import Iterator
 from importlib import import_module
@@ -10,7 +10,8 @@ from keelplan.planning.request import Request
 from keelplan.sea.lanes import lane_between
 
 # Any two places at sea will do.
-OFF_LISBON, OFF_BREST = (-10.0, 38.5), (-6.0, 48.0)
+OFF_LISBON = (-10.0, 38.5)
+OFF_BREST = (-6.0, 48.0)
 
 
 def lane_steps() -> Iterator[None]:

@@ -28,7 +28,10 @@ class Solver:
     """Serves one request at a time. The process is started when needed and kept for the next."""
 
     def __init__(self, warm: bool = False, command: tuple[str, ...] = WORKER) -> None:
-        self._warm, self._command = warm, [*command, *(["--warm"] if warm else [])]
+        self._warm = warm
+        self._command = list(command)
+        if warm:
+            self._command.append("--warm")
         self._process: subprocess.Popen[bytes] | None = None
         self._lines: queue.Queue[bytes] = queue.Queue()
         self._lock = threading.Lock()
@@ -49,30 +52,36 @@ class Solver:
                 self._process = subprocess.Popen(self._command, stdin=pipe, stdout=pipe, stderr=pipe)
                 threading.Thread(target=_log_errors, args=(self._process.stderr,), daemon=True).start()
                 self._lines = queue.Queue()
-                threading.Thread(target=_pump, args=(self._process.stdout, self._lines), daemon=True).start()
+                threading.Thread(target=_queue_lines, args=(self._process.stdout, self._lines), daemon=True).start()
             return self._process
 
     def keep_warm(self) -> None:
-        """After a kill, so that the next request does not pay for the start."""
+        """Starts the process again after a kill, so that the next request does not wait for that."""
         if self._warm:
             with suppress(OSError):  # The next request tries again, and reports it.
                 self.start()
 
     def solve(self, request: bytes, seconds: float, on_progress: Callable[[Answer], None] | None = None) -> Answer:
         """Always answers: with the best plan reported so far if the process overruns or dies."""
-        hear = (lambda line: on_progress(decode(Answer, line))) if on_progress else None
-        latest, failure = self.exchange(request, deadline_for(seconds), hear)
+
+        def report(line: bytes) -> None:
+            if on_progress:
+                on_progress(decode(Answer, line))
+
+        latest, failure = self.exchange(request, deadline_for(seconds), report)
         answer = decode(Answer, latest) if latest else Answer(None, "solver_failed")
         return replace(answer, outcome=failure) if failure else answer
 
     def exchange(
         self, request: bytes, seconds: float, on_progress: Callable[[bytes], None] | None = None
     ) -> tuple[bytes | None, Outcome | None]:
-        """The last that the process reported, and why that is not its final answer, if it is not."""
-        deadline, latest = monotonic() + seconds, None
+        """Sends a request. Returns the last reply, and what went wrong if that is not the final one."""
+        deadline = monotonic() + seconds
+        latest = None
         failure: Outcome = "solver_failed"
         try:
-            process, lines = self.start(), self._lines
+            process = self.start()
+            lines = self._lines
             # In a thread, because a process that hangs before it reads would block the write past the deadline.
             threading.Thread(target=_send, args=(process.stdin, request), daemon=True).start()
             while line := lines.get(timeout=max(deadline - monotonic(), 0)):
@@ -93,7 +102,8 @@ class Solver:
 
     def kill(self) -> None:
         with self._lock:
-            process, self._process = self._process, None
+            process = self._process
+            self._process = None
         if process:
             process.kill()
             process.wait()
@@ -118,7 +128,7 @@ def _log_errors(stream: IO[bytes]) -> None:
             log.warning("solver: %s", line.decode(errors="replace").rstrip())
 
 
-def _pump(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:
+def _queue_lines(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:
     with stream:
         for line in stream:
             if line.endswith(b"\n"):

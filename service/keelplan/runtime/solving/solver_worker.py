@@ -23,13 +23,14 @@ from keelplan.runtime.solving.advising import advise
 from keelplan.runtime.solving.preloading import kernel_steps, lane_steps
 
 # In the service, taking events in comes before solving, and advice comes last.
-WARM_NICENESS, ADVICE_NICENESS = 5, 10
+WARM_NICENESS = 5
+ADVICE_NICENESS = 10
 IDLE_SECONDS = 5
 # A request that is read this soon after the start was there before it.
 AT_ONCE_SECONDS = 0.2
 
 Send = Callable[[bytes, object], None]
-Requests = queue.Queue[tuple[bytes, float]]  # each with when it came
+Requests = queue.Queue[tuple[bytes, float]]  # each with its time of arrival
 
 
 def main() -> None:
@@ -48,31 +49,36 @@ def main() -> None:
             os._exit(0)
 
     if "--advice" in sys.argv:
-        _give_way(ADVICE_NICENESS)
+        _lower_priority(ADVICE_NICENESS)
         while True:
-            send(b"=", advise(decode(Question, requests.get()[0]), partial(send, b"+")))
+            line, _ = requests.get()
+            send(b"=", advise(decode(Question, line), partial(send, b"+")))
     _repair(requests, send, warm="--warm" in sys.argv)
 
 
 def _repair(requests: Requests, send: Send, warm: bool) -> None:
-    started, starting_seconds = monotonic(), process_time()
+    started = monotonic()
+    starting_seconds = process_time()
     if warm:
-        _give_way(WARM_NICENESS)
+        _lower_priority(WARM_NICENESS)
         import keelplan.planning.milp.stages  # noqa: F401
 
         compile_in_background()
     preloading = _preloading() if warm else iter(())
     while True:
-        line, came = next_request(requests, preloading)
+        line, arrived = next_request(requests, preloading)
         request = decode(Request, line)
         # The parent's deadline has been running while this process started, or finished a step of preloading.
-        waited = monotonic() - came + starting_seconds * (not warm or came - started < AT_ONCE_SECONDS)
-        seconds, starting_seconds = max(request.seconds - waited, request.seconds / 2), 0.0
+        waited = monotonic() - arrived
+        if not warm or arrived - started < AT_ONCE_SECONDS:
+            waited += starting_seconds
+        seconds = max(request.seconds - waited, request.seconds / 2)
+        starting_seconds = 0.0
         send(b"=", solve(replace(request, seconds=seconds), partial(send, b"+")))
 
 
 def next_request(requests: Requests, preloading: Iterator[float]) -> tuple[bytes, float]:
-    """Once idle, takes the steps meanwhile. Each says how long to wait for a request before the next."""
+    """Waits for a request, and preloads while idle. Each step yields how long to wait before the next."""
     pause: float | None = IDLE_SECONDS
     while True:
         try:
@@ -88,7 +94,7 @@ def _preloading() -> Iterator[float]:
     yield from (0 for _ in kernel_steps())
 
 
-def _give_way(niceness: int) -> None:
+def _lower_priority(niceness: int) -> None:
     if hasattr(os, "nice"):
         os.nice(niceness)
 

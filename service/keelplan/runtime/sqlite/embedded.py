@@ -42,7 +42,8 @@ RETRY_SECONDS = 1
 class EmbeddedService(Service):
     def __init__(self, folder: Path, options: Options) -> None:
         super().__init__(options)
-        self._folder, self._waiting = folder, 0
+        self._folder = folder
+        self._waiting = 0
         self._store: Store | None = None
         self._core: Core | None = None  # None while memory may be ahead of the disk
         self._failure: str | None = None
@@ -50,13 +51,16 @@ class EmbeddedService(Service):
         self.metrics.watch_backlog(lambda: self._waiting)
 
     async def submit(self, events: Numbered) -> Submission:
-        received, parts, left = time.time(), [], len(events)
+        received = time.time()
+        parts = []
+        left = len(events)
         self._waiting += left
         try:
             for first in range(0, len(events), BATCH_EVENTS):
                 batch = events[first : first + BATCH_EVENTS]
                 parts.append(await self.on_core(self._take, batch, received))
-                left, self._waiting = left - len(batch), self._waiting - len(batch)
+                left -= len(batch)
+                self._waiting -= len(batch)
         finally:
             self._waiting -= left
         return combined(parts)
@@ -65,7 +69,11 @@ class EmbeddedService(Service):
         return await self.on_core(lambda: sorted(self._loaded().fleets))
 
     async def current_plan(self, fleet: str) -> CurrentPlan | None:
-        return await self.on_core(lambda: current_plan(f) if (f := self._loaded().fleets.get(fleet)) else None)
+        def read() -> CurrentPlan | None:
+            found = self._loaded().fleets.get(fleet)
+            return current_plan(found) if found else None
+
+        return await self.on_core(read)
 
     async def fleet_copy(self, fleet: str) -> bytes:
         return await self.on_core(lambda: copy_of(self._loaded().fleets[fleet].state))
@@ -116,6 +124,7 @@ class EmbeddedService(Service):
                 await asyncio.sleep(RETRY_SECONDS)
 
     def _loaded(self) -> Core:
+        """The core, read from disk at the start and after a failed write."""
         if self._core is None:
             core = Core(self._log)
             try:
@@ -127,14 +136,17 @@ class EmbeddedService(Service):
         return self._core
 
     def _take(self, events: Numbered, received: float) -> Submission:
-        core, receipts, firsts = self._loaded(), [], []
+        core = self._loaded()
+        receipts = []
+        first_plans = []
         for number, raw in events:
-            receipts.append(receipt := core.handle(raw, f"line {number}"))
+            receipt = core.handle(raw, f"line {number}")
+            receipts.append(receipt)
             if first := first_plan(core, receipt):
-                firsts.append(first)
+                first_plans.append(first)
         outputs = [output for receipt in receipts for output in receipt.outputs]
         touched = {receipt.applied.fleet for receipt in receipts if receipt.applied}
-        self._commit(core, outputs, touched, received, firsts)
+        self._commit(core, outputs, touched, received, first_plans)
         self.metrics.count(receipts)
         return submission_of(receipts)
 
@@ -143,37 +155,39 @@ class EmbeddedService(Service):
         self._commit(core, core.answer(fleet, result), {fleet}, time.time())
 
     def _commit(
-        self, core: Core, outputs: list[Output], touched: set[str], received: float, firsts: Sequence[Output] = ()
+        self, core: Core, outputs: list[Output], touched: set[str], received: float, first_plans: Sequence[Output] = ()
     ) -> None:
         try:
-            self._log.commit([*firsts, *outputs])
+            self._log.commit([*first_plans, *outputs])
         except sqlite3.Error as error:
             raise self._failed(error) from None
         self.metrics.published(outputs)
         self._loop.call_soon_threadsafe(self.announce, outputs)
-        self._loop.call_soon_threadsafe(self.changes.tell, *touched.union(o.fleet for o in outputs if o.fleet))
+        changed = touched.union(output.fleet for output in outputs if output.fleet)
+        self._loop.call_soon_threadsafe(self.changes.tell, *changed)
         for name in touched:
             self.metrics.observe(name, core.fleets[name].state, received)
             self._loop.call_soon_threadsafe(self.dispatcher.want, name, core.tickets(name))
 
     def _failed(self, error: sqlite3.Error) -> UnavailableError:
-        self._core, self._failure = None, f"the event log cannot be written: {error}"
+        self._core = None
+        self._failure = f"the event log cannot be written: {error}"
         self.metrics.write_failures.inc()
         log.error(self._failure)
         return UnavailableError(self._failure)
 
     async def _post_outputs(self, webhook: Webhook) -> None:
-        """The log is the queue, so what has been said is posted whatever happens to the process."""
-        said = asyncio.Event()
-        self.listeners.append(lambda _: said.set())
+        """The log is the queue, so every output is posted whatever happens to the process."""
+        new_output = asyncio.Event()
+        self.listeners.append(lambda _: new_output.set())
         while True:
-            said.clear()
+            new_output.clear()
             try:
                 while waiting := await self.on_core(self._log.undelivered, SENT_TYPES):
                     for seq, name, body in waiting:
                         await webhook.deliver(name, body.encode(), self.metrics)
                         await self.on_core(self._log.delivered, seq)
-                await said.wait()
+                await new_output.wait()
             except sqlite3.Error as error:
                 log.error("the webhook's place in the log cannot be kept: %s", error)
                 await asyncio.sleep(10 * RETRY_SECONDS)

@@ -40,8 +40,9 @@ class Store:
         except OSError as error:
             raise InputError(f"{folder}: {error.strerror}") from None
         except sqlite3.Error as error:
-            busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
-            raise InputError(f"{folder}: {'another keelplan is using this data folder' if busy else error}") from None
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise InputError(f"{folder}: another keelplan is using this data folder") from None
+            raise InputError(f"{folder}: {error}") from None
         try:
             self._db = sqlite3.connect(self.path)
             self._prepare()
@@ -62,7 +63,10 @@ class Store:
 
     def commit(self, outputs: list[Output]) -> None:
         """Once this returns, all of it survives a power cut. If it raises, none of it was written."""
-        entries, snapshots, self._entries, self._snapshots = self._entries, self._snapshots, [], {}
+        entries = self._entries
+        snapshots = self._snapshots
+        self._entries = []
+        self._snapshots = {}
         with self._db:
             self._db.executemany("INSERT INTO events VALUES (?, ?, ?, ?, ?)", entries)
             self._db.executemany(
@@ -72,13 +76,14 @@ class Store:
             self.history.add(outputs)
 
     def open_outbox(self) -> None:
-        """A webhook that is new begins with what is said from now on."""
+        """Keeps the webhook's place in the log. A new webhook is sent only the outputs from now on."""
         with self._db:
             self._db.execute("CREATE TABLE IF NOT EXISTS webhook AS SELECT coalesce(max(seq), 0) AS seq FROM outputs")
 
     def undelivered(self, types: tuple[str, ...]) -> list[tuple[int, str, str]]:
         """The next outputs for the webhook, each with its place in the log and its id."""
-        kinds = f"type IN ({','.join('?' * len(types))}) AND number IS NOT 0"
+        marks = ",".join("?" * len(types))
+        kinds = f"type IN ({marks}) AND number IS NOT 0"
         query = f"SELECT seq, id, body FROM outputs WHERE seq > (SELECT seq FROM webhook) AND {kinds} ORDER BY seq"
         return self._db.execute(f"{query} LIMIT 20", types).fetchall()
 
@@ -101,7 +106,8 @@ class Store:
         self._lock.close()
 
     def _prepare(self) -> None:
-        owner, version = (self._db.execute(f"PRAGMA {n}").fetchone()[0] for n in ("application_id", "user_version"))
+        owner = self._db.execute("PRAGMA application_id").fetchone()[0]
+        version = self._db.execute("PRAGMA user_version").fetchone()[0]
         is_new = not self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
         if not is_new and owner != APPLICATION_ID:
             raise InputError("this is not a keelplan event log")
