@@ -55,8 +55,9 @@ def is_local(host: str) -> bool:
 
 
 def shown(url: str) -> str:
-    """Without the password and the query, which may hold a key."""
-    return re.sub(r"(?<=//)[^/]*@", "", re.split("[?#]", url)[0])
+    """The address without the password and the query, which may hold a key."""
+    without_query = re.split("[?#]", url)[0]
+    return re.sub(r"(?<=//)[^/]*@", "", without_query)
 
 
 def fetch(
@@ -70,24 +71,16 @@ def fetch(
         request = Request(url, body, {"User-Agent": USER_AGENT, "Accept-Encoding": "gzip"})
         for name, value in (headers or {}).items():
             request.add_unredirected_header(name, value)  # A token goes to no other host.
-        direct = is_local(parts.hostname)
+        # An empty mapping means no proxy, and None those of the environment.
+        proxies = ProxyHandler({} if is_local(parts.hostname) else None)
         try:
-            reply = build_opener(ProxyHandler({} if direct else None), _Redirects).open(request, None, TIMEOUT_SECONDS)
+            reply = build_opener(proxies, _Redirects).open(request, None, TIMEOUT_SECONDS)
         except HTTPError as error:
             reply = error
         with reply:
             content = _content(reply, url)
     except (OSError, HTTPException, zlib.error, ValueError) as error:
-        cause = getattr(error, "reason", None) if isinstance(error, OSError) else None
-        if isinstance(cause, ssl.SSLCertVerificationError):
-            raise InputError(f"{shown(url)}: {cause.verify_message}; SSL_CERT_FILE can name one to trust") from None
-        if isinstance(error, InvalidURL | ValueError) and not isinstance(error, OSError):
-            # The library's own words would quote a header, token and all.
-            expected = (
-                "http://HOST:PORT/PATH or https://..., with no password or space, and a token of plain characters"
-            )
-            raise InputError(f"{shown(url)}: expected {expected}") from None
-        raise PassingError(f"{shown(url)}: {getattr(cause or error, 'strerror', None) or cause or error}") from None
+        raise _explained(error, url) from None
     if reply.status < 300 or reply.status in accepted:
         return content
     message = f"{shown(url)}: HTTP {reply.status} {_complaint(content) or reply.reason}"
@@ -102,7 +95,20 @@ def fetch_json(url: str, headers: Mapping[str, str] | None = None) -> Any:
         return json.loads(content)
     except (ValueError, RecursionError):
         # Such as a gateway's maintenance page.
-        raise PassingError(f"{shown(url)}: the reply is not JSON: {_start(content)!r}") from None
+        raise PassingError(f"{shown(url)}: the reply is not JSON: {_excerpt(content)!r}") from None
+
+
+def _explained(error: Exception, url: str) -> InputError:
+    """A request that got no whole answer, as an error for the user."""
+    cause = getattr(error, "reason", None) if isinstance(error, OSError) else None
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return InputError(f"{shown(url)}: {cause.verify_message}; SSL_CERT_FILE can name one to trust")
+    if isinstance(error, InvalidURL | ValueError) and not isinstance(error, OSError):
+        # The library's own words would quote a header, token and all.
+        expected = "http://HOST:PORT/PATH or https://..., with no password or space, and a token of plain characters"
+        return InputError(f"{shown(url)}: expected {expected}")
+    cause = cause or error
+    return PassingError(f"{shown(url)}: {getattr(cause, 'strerror', None) or cause}")
 
 
 def _content(reply: Any, url: str) -> bytes:
@@ -119,20 +125,21 @@ def _content(reply: Any, url: str) -> bytes:
     return content
 
 
-def _start(content: bytes) -> str:
+def _excerpt(content: bytes) -> str:
     return shorten(" ".join(content[:1000].decode(errors="replace").split()), 200)
 
 
 def _complaint(content: bytes) -> str:
     with suppress(ValueError, RecursionError):
-        if isinstance(fields := json.loads(content), dict):
+        fields = json.loads(content)
+        if isinstance(fields, dict):
             texts = (fields.get(name) for name in ("reason", "message", "error"))
             return shorten(next((text for text in texts if isinstance(text, str)), ""), 200)
-    return "" if content.lstrip().startswith(b"<") else _start(content)
+    return "" if content.lstrip().startswith(b"<") else _excerpt(content)
 
 
 def retry_after(text: str) -> float:
-    """Seconds, or a date."""
+    """The seconds to wait, from a Retry-After header, which holds seconds or a date."""
     with suppress(ValueError):
         return max(int(text), 0)
     with suppress(ValueError, TypeError):

@@ -24,7 +24,8 @@ def read_recording(lines: Iterable[bytes], scenario: Scenario, undated: datetime
         if line.startswith((b"!", b"$", b"\\")):
             try:
                 if report := reader.read(line):
-                    if not (time := report.time or undated):
+                    time = report.time or undated
+                    if not time:
                         raise RejectedError("NMEA: the line carries no time; give one with --at")
                     yield Entry(number, position_event(report._replace(time=time), scenario.fleet))
             except RejectedError as error:

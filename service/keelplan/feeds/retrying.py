@@ -40,11 +40,13 @@ class Backoff:
         if self.patience_seconds is not None and self._waited + seconds > self.patience_seconds:
             raise error
         self.say(f"{error}; trying again in {seconds:.0f} s")
-        self._failures, self._waited = self._failures + 1, self._waited + seconds
+        self._failures += 1
+        self._waited += seconds
         self.sleep(seconds)
 
     def succeeded(self) -> None:
-        self._failures, self._waited = 0, 0
+        self._failures = 0
+        self._waited = 0
 
     def call(self, attempt: Callable[[], T]) -> T:
         self.succeeded()

@@ -10,7 +10,8 @@ class Tally:
     """`say` writes a line for whoever runs the feed."""
 
     def __init__(self, say: Callable[[str], None] = lambda line: None) -> None:
-        self.dropped, self.say = Counter[str](), say
+        self.dropped = Counter[str]()
+        self.say = say
         self._explained: set[str] = set()
 
     def drop(self, reason: str, example: str = "", count: int = 1) -> None:

@@ -36,27 +36,36 @@ Found = Iterator[tuple[int | None, Sighted]]  # with the MMSI
 def read_track(path: str, mmsi: int | None, spelling: Spelling, say: Say) -> list[Sighted]:
     """In time order, without repeats. Rows that cannot be used are passed over, and `say` is told."""
     fixes: dict[tuple[float, object], Sighted] = {}
-    vessels, faults = Counter[int](), _Faults()
-    for own, fix in _fixes(path, mmsi, spelling, faults):
-        vessels.update([own] if own else [])
-        if (own == mmsi) if mmsi else len(vessels) < 2:
+    vessels = Counter[int]()
+    faults = _Faults()
+    for fix_mmsi, fix in _fixes(path, mmsi, spelling, faults):
+        if fix_mmsi:
+            vessels[fix_mmsi] += 1
+        is_wanted = fix_mmsi == mmsi if mmsi else len(vessels) < 2
+        if is_wanted:
             fixes.setdefault((fix.time, fix.point), fix)
     if mmsi is None and len(vessels) > 1:
-        most = ", ".join(f"{own} ({count:,} fixes)" for own, count in vessels.most_common(NAMED_VESSELS))
+        most = ", ".join(f"{vessel} ({count:,} fixes)" for vessel, count in vessels.most_common(NAMED_VESSELS))
         raise InputError(f"{path} holds {len(vessels):,} vessels; choose one with --mmsi. Most often seen: {most}")
     if not fixes:
-        whose = f" of MMSI {mmsi}" if mmsi else ""
-        raise InputError(f"{path} holds no usable position{whose}" + (f": {faults.first}" if faults.count else ""))
+        message = f"{path} holds no usable position"
+        if mmsi:
+            message += f" of MMSI {mmsi}"
+        if faults.count:
+            message += f": {faults.first}"
+        raise InputError(message)
     if faults.count:
         say(f"rows passed over: {faults.count:,}; the first is {faults.first}")
     return sorted(fixes.values(), key=lambda fix: fix.time)
 
 
 class _Faults:
-    count, first = 0, ""
+    count = 0
+    first = ""
 
     def add(self, problem: str) -> None:
-        self.count, self.first = self.count + 1, self.first or problem
+        self.count += 1
+        self.first = self.first or problem
 
 
 def _fixes(path: str, mmsi: int | None, spelling: Spelling, faults: _Faults) -> Found:
@@ -79,32 +88,46 @@ def _rows(lines: Iterable[bytes], path: str, mmsi: int | None, spelling: Spellin
     if "type of mobile" in table and not spelling.dates:
         table.spelling = replace(spelling, dates="day-first")  # A Danish file holds one day, and cannot show it.
     for row in table:
-        if mmsi and (written := str(row.raw("mmsi"))).isdecimal() and written.lstrip("0") != str(mmsi):
+        if mmsi and _is_of_another_vessel(row, mmsi):
             continue
         try:
-            if fold(row.text("type of mobile") or "") not in NO_SHIPS:
-                yield (int(row.number("mmsi") or 0) or None) if "mmsi" in table else mmsi, _fix(row)
+            if fold(row.text("type of mobile") or "") in NO_SHIPS:
+                continue
+            row_mmsi = mmsi
+            if "mmsi" in table:
+                row_mmsi = int(row.number("mmsi") or 0) or None
+            yield row_mmsi, _fix(row)
         except AmbiguousError:
             raise
         except CellError as error:
             faults.add(str(error))
 
 
+def _is_of_another_vessel(row: Row, mmsi: int) -> bool:
+    """A quick look at the cell as it is written, before the row is read."""
+    written = str(row.raw("mmsi"))
+    return written.isdecimal() and written.lstrip("0") != str(mmsi)
+
+
 def _fix(row: Row) -> Sighted:
-    lat, lon = row.degrees("lat", "NS"), row.degrees("lon", "EW")
+    lat = row.degrees("lat", "NS")
+    lon = row.degrees("lon", "EW")
     if lat is None or abs(lat) > 90:
         raise row.error("lat", "expected a latitude from -90 to 90")
     if lon is None or not -180 <= lon <= 360 or lon == UNKNOWN_LON:
         raise row.error("lon", "expected a longitude from -180 to 360")
     if lat == lon == 0:
         raise row.error(None, "0, 0 stands for an unknown position")
-    if (time := _time(row)) is None:
+    time = _time(row)
+    if time is None:
         raise row.error("time", "the time is missing")
     try:
         speed = known_speed(row.number("sog" if "sog" in row.table else "speed", (0, 103)))
     except CellError:
         speed = None
-    return Sighted(to_hours(time), (lon - 360 if lon > 180 else lon, lat), speed)
+    if lon > 180:
+        lon -= 360
+    return Sighted(to_hours(time), (lon, lat), speed)
 
 
 def _time(row: Row) -> datetime | None:

@@ -22,7 +22,8 @@ MOST_FILTERED = 50  # MMSIs in one subscription
 WORLD = [[[-90, -180], [90, 180]]]
 PING_SECONDS = 60
 # It blocks the address of a client that keeps knocking.
-LONGEST_BACKOFF_SECONDS, THROTTLED_SECONDS = 900, 60
+LONGEST_BACKOFF_SECONDS = 900
+THROTTLED_SECONDS = 60
 
 
 class AisStream:
@@ -36,20 +37,27 @@ class AisStream:
             raise InputError(f"{shown(url)}: expected wss://HOST/PATH") from None
         if parts.scheme != "wss" and not is_local(parts.hostname):
             raise InputError(f"{shown(url)}: use wss://, or the key would travel in the clear")
-        self._url, self._key, self._mmsis, self._reading = url, key, mmsis, reading
-        self._direct, self._key_has_worked = is_local(parts.hostname), False
+        self._url = url
+        self._key = key
+        self._mmsis = mmsis
+        self._reading = reading
+        self._direct = is_local(parts.hostname)
+        self._key_has_worked = False
 
     def read(self) -> Live:
         """One connection, until it is closed or other ships are wanted."""
-        filtered, loop = self._filter(), asyncio.new_event_loop()
+        filtered = self._filter()
+        loop = asyncio.new_event_loop()
         # Short, so that a reader that is held up leaves the backlog with the server.
         inbox = asyncio.Queue[bytes](1_000)
-        listening, heard = loop.create_task(self._listen(filtered, inbox)), time.monotonic()
+        listening = loop.create_task(self._listen(filtered, inbox))
+        heard = time.monotonic()
         try:
             while not (listening.done() and inbox.empty()) and filtered == self._filter():
                 for text in loop.run_until_complete(_gathered(inbox, listening)):
                     self._raise_complaint(text)
-                    self._key_has_worked, heard = True, time.monotonic()
+                    self._key_has_worked = True
+                    heard = time.monotonic()
                     yield from self._reading.json(text, shown(self._url))
                 if time.monotonic() - heard > SILENCE_SECONDS:
                     raise PassingError(f"{shown(self._url)}: nothing has come for {SILENCE_SECONDS} s")
@@ -57,35 +65,44 @@ class AisStream:
             if listening.done():
                 listening.result()
         finally:
-            for task in (tasks := {listening, *asyncio.all_tasks(loop)}):
+            tasks = {listening, *asyncio.all_tasks(loop)}
+            for task in tasks:
                 task.cancel()
             loop.run_until_complete(asyncio.gather(*tasks, return_exceptions=True))
             loop.close()
 
     def _filter(self) -> list[str]:
-        """More ships than it allows are picked from the whole world's here: it grants few connections."""
-        return [f"{mmsi:09}" for mmsi in sorted(self._mmsis)] if len(self._mmsis) <= MOST_FILTERED else []
+        """The MMSIs to ask for. With too many, it asks for all ships, as the server grants few connections."""
+        if len(self._mmsis) > MOST_FILTERED:
+            return []
+        return [f"{mmsi:09}" for mmsi in sorted(self._mmsis)]
 
     async def _listen(self, filtered: list[str], inbox: asyncio.Queue[bytes]) -> None:
         subscription = {"APIKey": self._key, "BoundingBoxes": WORLD, "FilterMessageTypes": list(AISSTREAM_POSITIONS)}
-        timeout, name = aiohttp.ClientTimeout(total=CONNECT_SECONDS), shown(self._url)
+        if filtered:
+            subscription["FiltersShipMMSI"] = filtered
+        timeout = aiohttp.ClientTimeout(total=CONNECT_SECONDS)
+        name = shown(self._url)
         try:
             async with aiohttp.ClientSession(
                 timeout=timeout, trust_env=not self._direct, headers={"User-Agent": USER_AGENT}
             ) as session:
                 stream = await session.ws_connect(self._url, heartbeat=PING_SECONDS)
                 # At once: it hangs up after three seconds without one.
-                await stream.send_json(subscription | ({"FiltersShipMMSI": filtered} if filtered else {}))
+                await stream.send_json(subscription)
                 self._reading.tally.say(f"Connected to {name}.")
                 async for message in stream:
-                    if isinstance(message.data, str | bytes):
-                        await inbox.put(message.data.encode() if isinstance(message.data, str) else message.data)
+                    if isinstance(message.data, str):
+                        await inbox.put(message.data.encode())
+                    elif isinstance(message.data, bytes):
+                        await inbox.put(message.data)
         except aiohttp.WSServerHandshakeError as error:
             text = f"{name}: HTTP {error.status} instead of a WebSocket"
             if error.status not in PASSING_STATUSES and not self._key_has_worked:
                 raise InputError(text) from None
             asked = retry_after(error.headers.get("Retry-After", "") if error.headers else "")
-            raise PassingError(text, asked or THROTTLED_SECONDS * (error.status == 429)) from None
+            usual_wait = THROTTLED_SECONDS if error.status == 429 else 0
+            raise PassingError(text, asked or usual_wait) from None
         except aiohttp.InvalidURL:
             raise InputError(f"{name}: expected wss://HOST/PATH") from None
         except (aiohttp.ClientError, OSError) as error:

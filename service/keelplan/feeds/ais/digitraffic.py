@@ -16,7 +16,9 @@ OVERLAP_SECONDS = 900
 
 class Digitraffic:
     def __init__(self, url: str, reading: Reading) -> None:
-        self._url, self._reading, self._newest = url, reading, 0.0
+        self._url = url
+        self._reading = reading
+        self._newest = 0.0
 
     def poll(self) -> list[Report]:
         # It asks for the application's name, and for nothing personal.
@@ -27,7 +29,7 @@ class Digitraffic:
         return reports
 
     def _narrowed(self) -> str:
-        """After the first reply, only the ships that have reported since."""
+        """The address to ask: after the first reply, only for the ships that have reported since."""
         if not self._newest:
             return self._url
         parts = urlsplit(self._url)

@@ -23,7 +23,8 @@ _OTHER_PACKING = {b"\x28\xb5\x2f\xfd": "zstd", b"BZh9": "bzip2", b"\xfd7zX": "xz
 
 def read_reports(path: str, reading: Reading | None = None, spelling: Spelling | None = None) -> Iterator[Report]:
     """In the file's order. Raises if nothing in it could be used, and a fault of the whole file is why."""
-    reading, found = reading or Reading(), False
+    reading = reading or Reading()
+    found = False
     reading.faults.clear()
     dropped = reading.tally.dropped
     before = dropped.copy()
@@ -39,7 +40,7 @@ def read_reports(path: str, reading: Reading | None = None, spelling: Spelling |
 
 
 def _members(path: str) -> Iterator[tuple[str, Iterator[bytes]]]:
-    """The Danish and NOAA archives come zipped."""
+    """The name and the lines of the file, or of each file in it: the Danish and NOAA archives come zipped."""
     try:
         start = b""
         if path != STANDARD_INPUT and Path(path).is_file():
@@ -70,14 +71,14 @@ def _unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> I
 
 
 def _read(lines: Iterator[bytes], name: str, reading: Reading, spelling: Spelling) -> Iterator[Report]:
-    """Looks no further ahead than the first line that tells, for a pipe may be live."""
+    """Looks no further ahead than the first line that shows the format, because a pipe may be live."""
     head: list[bytes] = []
     for line in lines:
         head.append(line)
         text = line.strip()
         if JSON.match(text) or TOPIC.match(text):
             if not TOPIC.match(text) and not text.endswith((b"}", b"}]")):
-                head += _some(lines)
+                head += _up_to_limit(lines)
                 try:
                     document = json.loads(b"".join(head).rstrip(b"\x1a"))
                 except (ValueError, RecursionError):
@@ -102,9 +103,10 @@ def _read(lines: Iterator[bytes], name: str, reading: Reading, spelling: Spellin
     nmea.finish()
 
 
-def _some(lines: Iterable[bytes]) -> Iterator[bytes]:
+def _up_to_limit(lines: Iterable[bytes]) -> Iterator[bytes]:
     size = 0
     for line in lines:
         yield line
-        if (size := size + len(line)) > REPLY_BYTES:
+        size += len(line)
+        if size > REPLY_BYTES:
             return

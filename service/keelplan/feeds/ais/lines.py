@@ -21,11 +21,14 @@ class Reading:
     """What every reader of one source needs to know. Only usable reports come out; the rest are counted."""
 
     def __init__(self, wanted: Wanted = None, tally: Tally | None = None, undated: Undated = lambda: None) -> None:
-        self.wanted, self.tally, self.undated = wanted, tally or Tally(), undated
+        self.wanted = wanted
+        self.tally = tally or Tally()
+        self.undated = undated
         self.faults: dict[str, str] = {}  # the first of each reason
 
     def refuse(self, place: str, error: UnusableError) -> None:
-        self.tally.drop(error.reason, self.faults.setdefault(error.reason, f"{place}: {error}".removeprefix(": ")))
+        example = self.faults.setdefault(error.reason, f"{place}: {error}".removeprefix(": "))
+        self.tally.drop(error.reason, example)
 
     def nmea_reader(self) -> NmeaReader:
         return NmeaReader(self.wanted, self.tally)

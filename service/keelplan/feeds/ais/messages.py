@@ -38,7 +38,8 @@ def read_message(message: Any, wanted: Wanted, tally: Tally, mmsi: int | None = 
         if fields is None:
             tally.drop(NO_POSITION_REPORT)
             return None
-        if (named := fields.get("mmsi", mmsi)) is None:
+        named = fields.get("mmsi", mmsi)
+        if named is None:
             raise UnusableError("no_mmsi", "the MMSI is missing; for MQTT put the topic before each payload")
         if wanted is not None and int(named) not in wanted:
             tally.drop(OTHER_SHIP)
@@ -55,7 +56,7 @@ def read_message(message: Any, wanted: Wanted, tally: Tally, mmsi: int | None = 
 
 
 def _flattened(message: Any) -> dict[str, Any] | None:
-    """None for a message of another kind."""
+    """Any provider's position report under one set of names. None for a message of another kind."""
     if "Message" in message:
         ((kind, body),) = message["Message"].items()
         if kind not in AISSTREAM_POSITIONS:
@@ -68,11 +69,16 @@ def _flattened(message: Any) -> dict[str, Any] | None:
         return fix | {"time": time, "unknown_kn": AISSTREAM_POSITIONS[kind]}
     if "geometry" in message:
         # Its `timestamp` is only the second of the minute.
-        facts, (lon, lat, *_) = message["properties"], (message["geometry"] or {}).get("coordinates") or (None, None)
-        fix = {"mmsi": message.get("mmsi", facts.get("mmsi")), "lat": lat, "lon": lon, "sog": facts.get("sog")}
-        return fix | {"time": facts.get("timestampExternal", facts.get("time"))}
+        properties = message["properties"]
+        lon, lat, *_ = (message["geometry"] or {}).get("coordinates") or (None, None)
+        fix = {
+            "mmsi": message.get("mmsi", properties.get("mmsi")),
+            "lat": lat,
+            "lon": lon,
+            "sog": properties.get("sog"),
+        }
+        return fix | {"time": properties.get("timestampExternal", properties.get("time"))}
     if "callSign" in message and "lat" not in message:
         raise UnusableError("no_position", "these are a vessel's particulars, which hold no position")
-    return {name: message[name] for name in ("lat", "lon")} | {
-        name: message[name] for name in ("mmsi", "time", "sog", "sog_kn") if name in message
-    }
+    optional = {name: message[name] for name in ("mmsi", "time", "sog", "sog_kn") if name in message}
+    return {"lat": message["lat"], "lon": message["lon"]} | optional

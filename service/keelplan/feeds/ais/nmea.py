@@ -21,6 +21,8 @@ from keelplan.feeds.tally import Tally
 # The bit at which each type's latitude ends. A report that is cut before it still decodes, to a wrong position.
 POSITION_BITS = {1: 116, 2: 116, 3: 116, 18: 112, 19: 112, 27: 79}
 VOYAGE_TYPE = 5
+LONG_RANGE_TYPE = 27
+LONG_RANGE_SPEED_BITS = 85  # where its speed ends
 MOST_OPEN_MESSAGES = 1000
 LONGEST_SENTENCE = 1024
 
@@ -41,7 +43,8 @@ class NmeaReader:
     """Feed it one receiver's lines in order. A line is decoded only if its ship is wanted."""
 
     def __init__(self, wanted: Wanted = None, tally: Tally | None = None) -> None:
-        self._wanted, self._tally = wanted, tally or Tally()
+        self._wanted = wanted
+        self._tally = tally or Tally()
         self._dropped = self._tally.dropped
         self._announcement = b""
         self._fragments: dict[_Key, list[_Part]] = {}
@@ -50,7 +53,10 @@ class NmeaReader:
     def skim(self, line: bytes) -> Report | None:
         """As `read`, but another ship's position is dropped without a look at its checksum."""
         wanted = self._wanted
-        if wanted is None or not (found := _LONE_POSITION.search(line)) or _mmsi(found[1]) in wanted:
+        if wanted is None:
+            return self.read(line)
+        found = _LONE_POSITION.search(line)
+        if not found or _mmsi(found[1]) in wanted:
             return self.read(line)
         self._announcement = b""
         self._dropped[OTHER_SHIP] += 1
@@ -58,7 +64,8 @@ class NmeaReader:
 
     def read(self, line: bytes) -> Report | None:
         """None for a line that is sound, but completes no position report of a wanted ship."""
-        announcement, self._announcement = self._announcement, b""
+        announcement = self._announcement
+        self._announcement = b""
         found = _AIS.search(line) if len(line) <= LONGEST_SENTENCE else None
         if found is None:
             self._read_other(line.strip())
@@ -68,19 +75,23 @@ class NmeaReader:
             raise _wrong_checksum()
         parts = [(found, announcement)]
         if count != b"1" or number != b"1":
-            if not (parts := self._assemble(parts[0])):
+            parts = self._assemble(parts[0])
+            if not parts:
                 return None
             payload = b"".join(sentence[4] for sentence, _ in parts)
         if len(payload) < 8:
             self._dropped[NO_POSITION_REPORT] += 1  # Receivers send an empty one to show that they are alive.
             return None
-        kind, mmsi = _ARMOUR.index(payload[0]), _mmsi(payload[:8])
+        kind = _ARMOUR.index(payload[0])
+        mmsi = _mmsi(payload[:8])
         if kind not in POSITION_BITS:
             self._dropped[NO_POSITION_REPORT] += 1
             if kind == VOYAGE_TYPE and self._wanted is not None and mmsi in self._wanted:
-                self._introduce(mmsi, _decode(parts))
+                self._log_voyage(mmsi, _decode(parts))
         elif self._wanted is None or mmsi in self._wanted:
-            return _report(parts, kind, 6 * len(payload) - int(parts[-1][0][5] or 0))
+            last_sentence, _ = parts[-1]
+            fill_bits = int(last_sentence[5] or 0)
+            return _report(parts, kind, 6 * len(payload) - fill_bits)
         else:
             self._dropped[OTHER_SHIP] += 1
         return None
@@ -102,9 +113,10 @@ class NmeaReader:
             self._dropped[NO_POSITION_REPORT] += 1
 
     def _assemble(self, part: _Part) -> list[_Part]:
-        """Empty until the last fragment."""
+        """All the fragments of a message once its last has come, and until then none."""
         sentence = part[0]
-        count, number = int(sentence[2]), int(sentence[3])
+        count = int(sentence[2])
+        number = int(sentence[3])
         if number > count:
             raise _malformed()
         key = _key_of(sentence)
@@ -112,8 +124,8 @@ class NmeaReader:
             # Some providers put a tag block on the first fragment alone.
             key = next((other for other in reversed(self._fragments) if other[0] == key[0]), key)
         parts = self._fragments.pop(key, [])
-        if number == 1:
-            self._tally.drop("incomplete", count=bool(parts))
+        if number == 1 and parts:
+            self._tally.drop("incomplete")
             parts = []
         parts.append(part)
         if len(parts) != number:
@@ -127,8 +139,8 @@ class NmeaReader:
                 self._tally.drop("incomplete")
         return []
 
-    def _introduce(self, mmsi: int, fields: dict[str, Any]) -> None:
-        """Shows up an MMSI that is another ship's. The destination is typed by the crew, and decides nothing."""
+    def _log_voyage(self, mmsi: int, fields: dict[str, Any]) -> None:
+        """Logs the ship's name, which shows up a wrong MMSI. The destination is typed by the crew, and is not used."""
         text = f"MMSI {mmsi} is {fields['shipname'] or 'unnamed'}, bound for {fields['destination'] or 'no port'}"
         if self._voyages.get(mmsi) != text:
             self._voyages[mmsi] = text
@@ -188,13 +200,16 @@ def _key_of(sentence: re.Match[bytes]) -> _Key:
 
 def _time_of(sentence: re.Match[bytes], announcement: bytes) -> datetime | None:
     """By its tag block, a logger's time after or before it, or the line before."""
-    before, after = sentence.string[: sentence.start()], sentence.string[sentence.end() :]
+    before = sentence.string[: sentence.start()]
+    after = sentence.string[sentence.end() :]
     if text := _tags(before).get(b"c") or _tags(announcement).get(b"c"):
         if time := utc_time(text.decode(errors="replace")):
             return time
         raise UnusableError("bad_time", "NMEA: the tag block's c: is no Unix time")
     for text in (after.rpartition(b",")[2], before.partition(b"\\")[0]):
-        if text and (time := utc_time(text.strip(b" \t\r\n,;:[]").decode(errors="replace"))):
+        if not text:
+            continue
+        if time := utc_time(text.strip(b" \t\r\n,;:[]").decode(errors="replace")):
             return time
     if b"$PGHP" not in announcement:
         return None
@@ -213,7 +228,8 @@ def _decode(parts: list[_Part]) -> dict[str, Any]:
     from pyais.exceptions import AISBaseException
 
     # It has been put together already, and pyais need not agree on how.
-    payload, fill = b"".join(sentence[4] for sentence, _ in parts), parts[-1][0][5] or b"0"
+    payload = b"".join(sentence[4] for sentence, _ in parts)
+    fill = parts[-1][0][5] or b"0"
     try:
         return dict(pyais.decode(b"!AIVDM,1,1,,A,%b,%b*00" % (payload, fill)).asdict())
     except (AISBaseException, ValueError) as error:
@@ -224,6 +240,10 @@ def _report(parts: list[_Part], kind: int, bits: int) -> Report:
     if bits < POSITION_BITS[kind]:
         raise UnusableError("malformed", "NMEA: the position report is cut short")
     fields = _decode(parts)
-    speed = known_speed(fields["speed"], UNKNOWN_LONG_RANGE_KN if kind == 27 else UNKNOWN_KN)
+    speed = None
+    if kind != LONG_RANGE_TYPE:
+        speed = known_speed(fields["speed"], UNKNOWN_KN)
+    elif bits >= LONG_RANGE_SPEED_BITS:
+        speed = known_speed(fields["speed"], UNKNOWN_LONG_RANGE_KN)
     time = next(filter(None, (_time_of(*part) for part in parts)), None)
-    return Report(fields["mmsi"], fields["lat"], fields["lon"], None if kind == 27 and bits < 85 else speed, time)
+    return Report(fields["mmsi"], fields["lat"], fields["lon"], speed, time)

@@ -15,7 +15,10 @@ class Relay:
         self, fleets: Callable[[], list[Scenario]], names: Sequence[str], send: Callable[[bytes], None], tally: Tally
     ) -> None:
         """With no scenario every ship is kept, for each of `names`."""
-        self._fleets, self._names, self._send, self._tally = fleets, names, send, tally
+        self._fleets = fleets
+        self._names = names
+        self._send = send
+        self._tally = tally
         self._scenarios: list[Scenario] = []
         self.owners: dict[int, list[str]] = {}  # changed in place, for the readers hold it
         self._follow_fleets()
@@ -40,11 +43,13 @@ class Relay:
                 self._relay(last_heard)
 
     def _relay(self, report: Report) -> None:
-        for fleet in self.owners.get(report.mmsi, ()) if self._scenarios else self._names:
+        fleets = self.owners.get(report.mmsi, ()) if self._scenarios else self._names
+        for fleet in fleets:
             self._send(position_event(report, fleet))
 
     def _follow_fleets(self) -> None:
-        if (scenarios := self._fleets()) is self._scenarios:
+        scenarios = self._fleets()
+        if scenarios is self._scenarios:
             return
         self._scenarios = scenarios
         self.owners.clear()

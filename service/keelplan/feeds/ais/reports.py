@@ -11,11 +11,16 @@ from keelplan.domain.base import EARLIEST_YEAR, LATEST_YEAR, RejectedError, stam
 
 Wanted = Container[int] | None  # of MMSIs; None wants every ship
 
-OTHER_SHIP, NO_POSITION_REPORT = "other_ship", "other_message"
+OTHER_SHIP = "other_ship"
+NO_POSITION_REPORT = "other_message"
 # AIS says "not available" with values that look like any other.
-UNKNOWN_LAT, UNKNOWN_LON, UNKNOWN_KN, UNKNOWN_LONG_RANGE_KN = 91, 181, 102.3, 63
+UNKNOWN_LAT = 91
+UNKNOWN_LON = 181
+UNKNOWN_KN = 102.3
+UNKNOWN_LONG_RANGE_KN = 63
 # A clock past this many seconds is counting milliseconds. A number under the other is no time at all.
-MILLISECONDS_FROM, UNIX_FROM = 1e11, 1e8
+MILLISECONDS_FROM = 1e11
+UNIX_FROM = 1e8
 
 
 class UnusableError(RejectedError):
@@ -37,7 +42,7 @@ def known_speed(knots: object, unknown: float = UNKNOWN_KN) -> float | None:
 
 
 def usable(report: Report, undated: datetime | None) -> Report:
-    """With a time, and somewhere that a ship can be."""
+    """The report with a time. Raises UnusableError if it has none, or is not where a ship can be."""
     mmsi, lat, lon, _, time = report
     if not 0 < mmsi <= 999_999_999:
         raise UnusableError("no_mmsi", f"{mmsi} is not an MMSI")
@@ -66,8 +71,11 @@ def utc_time(value: object) -> datetime | None:
             # Go, and so aisstream.io, writes 2026-01-02 03:04:05.123456789 +0000 UTC.
             time = datetime.fromisoformat(re.sub(r" ?([+-]\d{4})? (UTC|GMT)$", r"\1", value.strip()))
             time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-        elif isinstance(value, str | int | float) and (seconds := float(value)) > UNIX_FROM:
-            time = datetime.fromtimestamp(seconds / 1000 if seconds > MILLISECONDS_FROM else seconds, UTC)
+        elif isinstance(value, str | int | float) and float(value) > UNIX_FROM:
+            seconds = float(value)
+            if seconds > MILLISECONDS_FROM:
+                seconds /= 1000
+            time = datetime.fromtimestamp(seconds, UTC)
         else:
             return None
     except (ValueError, OverflowError, OSError):

@@ -1,4 +1,4 @@
-"""NMEA over TCP and UDP, and staying connected. A live source yields None whenever it has had nothing to say."""
+"""NMEA over TCP and UDP, and staying connected. A live source yields None whenever it has had no report."""
 
 import re
 import socket
@@ -16,7 +16,8 @@ from keelplan.feeds.retrying import Backoff, PassingError
 
 Live = Generator[Report | None, None, None]
 
-BEAT_SECONDS, CONNECT_SECONDS = 1.0, 20
+BEAT_SECONDS = 1.0
+CONNECT_SECONDS = 20
 SILENCE_SECONDS = 900  # after which a connection is taken for dead
 STEADY_SECONDS = 60  # after which one has worked, even if no wanted ship was heard
 CHUNK_BYTES = 65_536
@@ -58,7 +59,9 @@ class _Stream:
     """One sender's bytes, cut anywhere."""
 
     def __init__(self, reading: Reading, name: str) -> None:
-        self._reading, self._name, self._rest = reading, name, b""
+        self._reading = reading
+        self._name = name
+        self._rest = b""
         self.nmea: NmeaReader = reading.nmea_reader()
 
     def read(self, chunk: bytes, datagram: bool = False) -> Iterator[Report]:
@@ -67,13 +70,15 @@ class _Stream:
         *lines, self._rest = (self._rest + chunk).replace(b"\r", b"\n").split(b"\n")
         # A datagram's last sentence often has no line ending.
         if len(self._rest) > CHUNK_BYTES or (datagram and _WHOLE_SENTENCE.search(self._rest[-1024:])):
-            lines, self._rest = [*lines, self._rest], b""
+            lines = [*lines, self._rest]
+            self._rest = b""
         return self._reading.lines(filter(None, lines), self._name, self.nmea)
 
 
 def read_tcp(url: str, reading: Reading) -> Live:
     """One connection, until it is closed."""
-    address, stream = address_of(url), _Stream(reading, url)
+    address = address_of(url)
+    stream = _Stream(reading, url)
     try:
         with socket.create_connection(address, CONNECT_SECONDS) as connection:
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -115,7 +120,9 @@ def read_udp(url: str, reading: Reading) -> Live:
                     chunk, sender = listener.recvfrom(CHUNK_BYTES)
                 except TimeoutError:
                     continue
-                streams[sender] = stream = streams.pop(sender, None) or _Stream(reading, name)
+                # Put back last, so that the sender that has been silent longest comes first.
+                stream = streams.pop(sender, None) or _Stream(reading, name)
+                streams[sender] = stream
                 if len(streams) > MOST_SENDERS:
                     streams.pop(next(iter(streams))).nmea.finish()
                 yield from stream.read(chunk, datagram=True)

@@ -32,11 +32,14 @@ NO_SHIPS = ("basestation", "aton", "sarairborne")
 
 
 def read_table(lines: Iterable[bytes], name: str, reading: Reading, spelling: Spelling, live: bool) -> Iterator[Report]:
-    required = ["mmsi", "lat", "lon", *([] if reading.undated() else ["time"])]
+    required = ["mmsi", "lat", "lon"]
+    if not reading.undated():
+        required.append("time")
     table = parse_table(lines, name, COLUMNS, required, replace(spelling, timezone=spelling.timezone or UTC), live)
     if "type of mobile" in table and not spelling.dates:
         table.spelling = replace(table.spelling, dates="day-first")  # A Danish file holds one day, and cannot show it.
-    wanted, dropped = reading.wanted, reading.tally.dropped
+    wanted = reading.wanted
+    dropped = reading.tally.dropped
     for row in table:
         mmsi = str(row.raw("mmsi"))
         if wanted is not None and len(mmsi) <= 9 and mmsi.isdecimal() and int(mmsi) not in wanted:
@@ -59,10 +62,13 @@ def read_table(lines: Iterable[bytes], name: str, reading: Reading, spelling: Sp
 
 
 def _report(row: Row) -> Report:
-    mmsi, lat, lon = row.number("mmsi"), row.degrees("lat", "NS"), row.degrees("lon", "EW")
+    mmsi = row.number("mmsi")
+    lat = row.degrees("lat", "NS")
+    lon = row.degrees("lon", "EW")
     if mmsi is None or not mmsi.is_integer():
         raise UnusableError("no_mmsi", "the MMSI is missing")
-    if re.search("[eE]", written := str(row.raw("mmsi"))) and len(re.sub(r"[eE].*|\D", "", written)) < 9:
+    written = str(row.raw("mmsi"))
+    if re.search("[eE]", written) and len(re.sub(r"[eE].*|\D", "", written)) < 9:
         raise UnusableError("no_mmsi", f"a spreadsheet has rounded the MMSI to {written}")
     if lat is None or lon is None:
         raise UnusableError("no_position", "the position is missing")

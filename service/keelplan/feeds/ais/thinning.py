@@ -11,7 +11,8 @@ from keelplan.feeds.ais.reports import Report
 from keelplan.feeds.tally import Tally
 
 REMEMBERED_VESSELS = 200_000
-_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
 
 
 def seconds_of(report: Report) -> float:
@@ -27,7 +28,8 @@ class Thinner:
     """
 
     def __init__(self, period_seconds: float, tally: Tally) -> None:
-        self._period, self._tally = period_seconds, tally
+        self._period = period_seconds
+        self._tally = tally
         self._latest: dict[int, Report] = {}
         self._held: dict[int, tuple[Report, float]] = {}
         self._swept = -inf

@@ -59,17 +59,24 @@ class Layout:
                     return f"tag:{tag.name}"
                 if name.removeprefix(fold(tag.name)) in {"quality", "status"} - {name}:
                     return f"quality:{tag.name}"
-            if key := next((key for key, named in self.columns.items() if fold(named) == name), None):
-                return key
-            if (key := _KEYS.get(name)) and key not in self.columns:
+            for named_key, named in self.columns.items():
+                if fold(named) == name:
+                    return named_key
+            key = _KEYS.get(name)
+            if key and key not in self.columns:
                 return f"quality/{name}" if key == "quality" else key  # There may be several, and all count.
         return None
 
 
 def tags_of(measure: Measure, options: Iterable[str]) -> list[Tag]:
-    """From TAG, TAG=PORT or TAG=PORT/PRODUCT."""
-    parts = (option.rpartition("=") if "=" in option else (option, "", "") for option in options)
-    tags = [Tag(name.strip(), measure, tank.strip()) for name, _, tank in parts]
+    """Reads options of the form TAG, TAG=PORT or TAG=PORT/PRODUCT."""
+    tags = []
+    for option in options:
+        if "=" in option:
+            name, _, tank = option.rpartition("=")
+            tags.append(Tag(name.strip(), measure, tank.strip()))
+        else:
+            tags.append(Tag(option.strip(), measure, ""))
     if not all(fold(tag.name) for tag in tags):
         raise InputError(f"--{measure.replace('_', '-')}: expected TAG, TAG=PORT or TAG=PORT/PRODUCT")
     return tags
@@ -77,7 +84,8 @@ def tags_of(measure: Measure, options: Iterable[str]) -> list[Tag]:
 
 def columns_of(options: Iterable[str]) -> dict[str, str]:
     columns = {}
-    for key, _, heading in (option.partition("=") for option in options):
+    for option in options:
+        key, _, heading = option.partition("=")
         if key not in COLUMNS or not heading:
             advice = "" if key in COLUMNS else suggestion(key, COLUMNS)
             raise InputError(f"--column: expected such as time=HEADING, got {key!r}{advice}")

@@ -18,7 +18,7 @@ from keelplan.files.spelling import fold
 from keelplan.files.tables import Table
 
 GOOD_WORDS = {"", "ok", "true", "valid", "normal", "success"}
-GOOD_CODES = range(192, 220)  # OPC DA's. Nought is bad there and good in OPC UA, so it needs --good.
+GOOD_CODES = range(192, 220)  # OPC DA's. Zero is bad there and good in OPC UA, so it needs --good.
 FILLERS = {-999, -999.25, -9999, -99999, -999999, -32768}  # that loggers write for no value
 # A plant does not fill or empty its tanks this many times a day.
 IMPLAUSIBLE_TURNS = 10
@@ -35,17 +35,27 @@ class Reading(NamedTuple):
 
 class _Dropped(Exception):
     def __init__(self, reason: str, example: str) -> None:
-        self.reason, self.example = reason, example
+        self.reason = reason
+        self.example = example
+
+
+def _names_a_tank(row: Row) -> bool:
+    return bool(row.text("port") or row.text("product"))
 
 
 class Historian:
-    """Reads one table. What makes every row doubtful, such as a unit or a tank that is not plain, stops it."""
+    """Reads one table. It raises for what makes every row doubtful, such as an unclear unit or tank."""
 
     def __init__(
         self, table: Table, layout: Layout, conversion: Conversion, tanks: Tanks, tally: Tally, undated: datetime | None
     ) -> None:
-        self._table, self._layout, self._tanks, self._tally, self._undated = table, layout, tanks, tally, undated
-        self._factor, self._find = cache(conversion.factor), cache(tanks.find)
+        self._table = table
+        self._layout = layout
+        self._tanks = tanks
+        self._tally = tally
+        self._undated = undated
+        self._factor = cache(conversion.factor)
+        self._find = cache(tanks.find)
         self._tags = {fold(tag.name): tag for tag in layout.tags}
         self._tag_key = "tag" if "tag" in table else KEY
         self._qualities = [key for key in table.index if key == "quality" or key.startswith("quality/")]
@@ -66,7 +76,8 @@ class Historian:
             try:
                 if cells := list(self._cells(row)):
                     time = self._time(row)
-                    found += (reading for tag, key in cells for reading in self._read(row, time, tag, key))
+                    for tag, key in cells:
+                        found += self._read(row, time, tag, key)
                 else:
                     self._drop(_Dropped("other_tag", ""))
             except _Dropped as dropped:
@@ -85,20 +96,22 @@ class Historian:
         if name and len(self._seen) < 10_000:
             self._seen.add(name)
         if not self._tags:
-            present = (measure for measure in MEASURES if row.raw(measure) is not None)
-            yield from ((Tag(name, measure, ""), measure) for measure in present)
+            for measure in MEASURES:
+                if row.raw(measure) is not None:
+                    yield Tag(name, measure, ""), measure
         elif tag := self._tags.get(fold(name)):
             if "value" not in self._table and tag.measure not in self._table:
                 raise InputError(f"{self._table.name}: there is no column for the value; give --column value=HEADING")
             yield tag, "value" if "value" in self._table else tag.measure
-        yield from ((tag, key) for tag in self._layout.tags if row.raw(key := f"tag:{tag.name}") is not None)
+        for tag in self._layout.tags:
+            key = f"tag:{tag.name}"
+            if row.raw(key) is not None:
+                yield tag, key
 
     def _time(self, row: Row) -> datetime:
         try:
-            if "date" in self._table and re.match(r"\d\d?:\d\d", clock := row.text("time") or ""):
-                cells = list(row.cells)
-                cells[self._table.index["time"]] = f"{row.text('date')} {clock}"
-                row = Row(self._table, row.line, cells)
+            if "date" in self._table:
+                row = self._with_date_in_time(row)
             key = "time" if "time" in self._table else "date"
             time = row.time(key) if key in self._table else self._undated
         except AmbiguousError:
@@ -109,8 +122,17 @@ class Historian:
             raise _Dropped("bad_time", f"{row.place(key)}: the time is missing or impossible")
         return time
 
+    def _with_date_in_time(self, row: Row) -> Row:
+        """Where the time column holds only the time of day, the row with the date put before it."""
+        clock = row.text("time") or ""
+        if not re.match(r"\d\d?:\d\d", clock):
+            return row
+        cells = list(row.cells)
+        cells[self._table.index["time"]] = f"{row.text('date')} {clock}"
+        return Row(self._table, row.line, cells)
+
     def _take_units(self, row: Row) -> bool:
-        """Some exports give them in a row under the headings."""
+        """Reads the row as units, which some exports give under the headings. Returns whether it held any."""
         cells = {key: text_of(row.raw(key)).strip("()[]") for key in self._table.index}
         units = {key: text for key, text in cells.items() if text and looks_like_unit(text) and key != "unit"}
         self._units.update(units)
@@ -119,12 +141,14 @@ class Historian:
     def _read(self, row: Row, time: datetime, tag: Tag, key: str) -> Iterator[Reading]:
         port, product = self._tanks.split(tag.tank or self._layout.tank)
         if not tag.tank:
-            port, product = row.text("port") or port, row.text("product") or product
+            port = row.text("port") or port
+            product = row.text("product") or product
         is_rate = tag.measure != "level"
         try:
             targets = self._find(port, product)
         except ValueError as error:
-            if tag.tank or not isinstance(error, NoSuchTankError) or not (row.text("port") or row.text("product")):
+            is_another_tank = not tag.tank and isinstance(error, NoSuchTankError) and _names_a_tank(row)
+            if not is_another_tank:
                 raise InputError(f"{row.place(key)}: {error}") from None
             self._drop(_Dropped("other_tank", f"{row.place()}: {error}"))
             return
@@ -142,9 +166,11 @@ class Historian:
         yield from (Reading(time, target, is_rate, tag.name, value, period) for target in targets)
 
     def _value(self, row: Row, tag: Tag, key: str) -> float:
-        own = f"quality:{tag.name}"
-        for column in [own] if own in self._table else self._qualities:
-            if not self._is_good(quality := text_of(row.raw(column))):
+        own_quality = f"quality:{tag.name}"
+        columns = [own_quality] if own_quality in self._table else self._qualities
+        for column in columns:
+            quality = text_of(row.raw(column))
+            if not self._is_good(quality):
                 advice = f"; if that means good, give --good {quality}" if quality.isdecimal() else ""
                 raise _Dropped("bad_quality", f"{row.place(column)}: the quality is {quality!r:.40}{advice}")
         if row.flag("questionable"):
@@ -169,7 +195,8 @@ class Historian:
 
     def _scale(self, row: Row, key: str, is_rate: bool, product: str) -> float:
         # The unit column of a row with both a level and a rate is the level's, and the rate's heading adds the period.
-        stated, headed = row.text("unit") or "", self._units.get(key) or ""
+        stated = row.text("unit") or ""
+        headed = self._units.get(key) or ""
         if is_rate and stated and re.match(r"per[\s_]|/", headed, re.IGNORECASE) and "/" not in stated:
             headed = f"{stated} {headed}"
         given = self._layout.rate_unit if is_rate else self._layout.level_unit
@@ -180,9 +207,8 @@ class Historian:
 
     def _require_possible(self, row: Row, key: str, measure: Measure, value: float, target: Target) -> None:
         tank = self._tanks.known.get(target)
-        if abs(value) > (IMPLAUSIBLE_TURNS * tank.max if tank else LARGEST / 1000) or (
-            value < 0 and measure == "level"
-        ):
+        largest = IMPLAUSIBLE_TURNS * tank.max if tank else LARGEST / 1000
+        if abs(value) > largest or (value < 0 and measure == "level"):
             size = f" for a tank of {figure(tank.max)}" if tank else ""
             raise _Dropped("impossible_value", f"{row.place(key)}: {figure(value)} cannot be right{size}")
         if measure == "send_out" and value < 0:
@@ -196,7 +222,8 @@ class Historian:
         self._tally.drop(dropped.reason, dropped.example)
 
     def _require_tags(self) -> None:
-        table, seen = self._table, set(map(fold, self._seen))
+        table = self._table
+        seen = set(map(fold, self._seen))
         names = (self._seen | set(table.headings)) - {KEY, ""}
         if not self._tags and not any(measure in table for measure in MEASURES):
             listed = ", ".join(sorted(self._seen or names)[:20])

@@ -24,11 +24,12 @@ def _records(node: object, inherited: Record) -> Iterator[Record]:
     elif isinstance(node, dict):
         fields = {name: _plain(name, value) for name, value in node.items() if fold(name) != "links"}
         own = inherited | {name: value for name, value in fields.items() if not isinstance(value, dict | list)}
-        inner = [
-            record
-            for name, value in fields.items()
-            for record in _records(value, own | ({KEY: name} if isinstance(value, dict) and name != "Value" else {}))
-        ]
+        inner: list[Record] = []
+        for name, value in fields.items():
+            if isinstance(value, dict) and name != "Value":
+                inner += _records(value, own | {KEY: name})
+            else:
+                inner += _records(value, own)
         yield from inner or [own]
 
 

@@ -21,7 +21,9 @@ WRITING_SECONDS = 5
 
 
 def fetched_lines(url: str, authorization: str | None) -> list[bytes]:
-    headers = {"Accept": "application/json, text/csv"} | ({"Authorization": authorization} if authorization else {})
+    headers = {"Accept": "application/json, text/csv"}
+    if authorization:
+        headers["Authorization"] = authorization
     content = fetch(url, headers)
     if content.lstrip().startswith(b"<"):
         raise PassingError(f"{shown(url)}: the reply is a web page, not JSON or CSV")
@@ -33,7 +35,7 @@ def fetched_lines(url: str, authorization: str | None) -> list[bytes]:
 
 
 def finished_lines(path: str) -> list[bytes]:
-    """Of a file that may be being written, whose last number could lack its last digits."""
+    """The lines of a file. If it is being written, an unfinished last line is left out: it may lack digits."""
     lines = list(read_lines(path))
     try:
         writing = time.time() - Path(path).stat().st_mtime < WRITING_SECONDS
@@ -45,9 +47,12 @@ def finished_lines(path: str) -> list[bytes]:
 
 def table_of(lines: Iterable[bytes], name: str, layout: Layout, spelling: Spelling) -> Table | None:
     """None for JSON with nothing in it, which is how a historian says that it has nothing new."""
-    rest, head = iter(lines), list[bytes]()
-    while not (head and head[-1].strip()) and (line := next(rest, None)) is not None:
+    rest = iter(lines)
+    head = []  # up to the first line that is not blank
+    for line in rest:
         head.append(line)
+        if line.strip():
+            break
     try:
         if not (head and JSON.match(head[-1].strip())):
             return parse_table(chain(head, rest), name, layout.key_of, (), spelling)

@@ -1,6 +1,6 @@
 """Which fleets' tank a reading is for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from keelplan.domain.places import Tank
@@ -31,24 +31,34 @@ class Tanks:
         }
 
     def split(self, name: str) -> tuple[str, str]:
-        """PORT or PORT/PRODUCT. A port's id may hold a slash itself."""
+        """The port and the product in PORT or PORT/PRODUCT. A port's id may hold a slash itself."""
         if "/" not in name or any(target.port == name for target in self.known):
             return name, ""
         port, _, product = name.rpartition("/")
         return port.strip(), product.strip()
 
     def find(self, port: str, product: str) -> list[Target]:
-        """Either may be left empty where only one tank fits."""
+        """The tank in each fleet that has it. The port or the product may be left empty where only one tank fits."""
         if self._labels:
             if not (port and product):
                 raise ValueError("it does not say which tank it is for; give --tank PORT/PRODUCT, or --scenario")
             return [Target(fleet, port, product) for fleet in self._labels]
-        found = [t for t in self.known if port in ("", t.port) and product in ("", t.product)] or [
-            t for t in self.known if fold(port) in ("", fold(t.port)) and fold(product) in ("", fold(t.product))
-        ]
+        found = self._matching(port, product, str) or self._matching(port, product, fold)
         if not found:
-            name, names = f"{port}/{product}".strip("/"), {f"{t.port}/{t.product}" for t in self.known}
-            raise NoSuchTankError(f"no fleet has a tank {name}".strip() + suggestion(name, names))
-        if len(names := {f"{t.port}/{t.product}" for t in found}) > 1:
+            name = f"{port}/{product}".strip("/")
+            raise NoSuchTankError(f"no fleet has a tank {name}".strip() + suggestion(name, _names(self.known)))
+        names = _names(found)
+        if len(names) > 1:
             raise ValueError(f"it could be for {' or '.join(sorted(names)[:8])}; give TAG=PORT/PRODUCT, or --tank")
         return found
+
+    def _matching(self, port: str, product: str, spell: Callable[[str], str]) -> list[Target]:
+        return [
+            target
+            for target in self.known
+            if spell(port) in ("", spell(target.port)) and spell(product) in ("", spell(target.product))
+        ]
+
+
+def _names(targets: Iterable[Target]) -> set[str]:
+    return {f"{target.port}/{target.product}" for target in targets}

@@ -2,15 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from keelplan.domain.base import InputError
 from keelplan.files.spelling import fold
 
-VOLUME, MASS, ENERGY = "volume", "mass", "energy"
-GJ_PER_MMBTU, M3_PER_BARREL = 1.05505585262, 0.158987294928
+T = TypeVar("T")
+
+VOLUME = "volume"
+MASS = "mass"
+ENERGY = "energy"
+GJ_PER_MMBTU = 1.05505585262
+M3_PER_BARREL = 0.158987294928
 
 # Each with its size in m³, tonnes or MMBtu.
 _SIZES = {
@@ -46,6 +51,7 @@ class Unit(NamedTuple):
 
 
 def _parts(text: str) -> tuple[str, str]:
+    """The two sides of a unit such as t/h, in plain spelling."""
     spaced = re.sub(r"(?:^|[\s_])per[\s_]", "/", text.lower().replace("³", "3"))
     plain = re.sub(r"[\s_]|lng", "", spaced)
     amount, _, period = _SHORTHAND.get(plain, plain).partition("/")
@@ -54,7 +60,9 @@ def _parts(text: str) -> tuple[str, str]:
 
 def looks_like_unit(text: str) -> bool:
     amount, period = _parts(text)
-    return (amount in SIZES or amount in REFUSED or (not amount and bool(period))) and period in (*PER_DAY, "")
+    is_known = amount in SIZES or amount in REFUSED
+    is_bare_period = not amount and bool(period)  # such as "per day"
+    return (is_known or is_bare_period) and period in (*PER_DAY, "")
 
 
 def parse_unit(text: str) -> Unit:
@@ -86,7 +94,7 @@ class Conversion:
     fleet_unit: Unit | None = None
     densities: dict[str, float] = field(default_factory=dict)
     heating_values: dict[str, tuple[float, str]] = field(default_factory=dict)  # MMBtu for each m³ or tonne
-    _served: dict[str, str] = field(default_factory=dict)
+    _default_used_for: dict[str, str] = field(default_factory=dict)  # by flag, the product that took the "" value
 
     @classmethod
     def of(cls, fleet_unit: str | None, densities: Iterable[str], heating_values: Iterable[str]) -> "Conversion":
@@ -96,14 +104,10 @@ class Conversion:
                 raise ValueError(f"expected a quantity's unit such as m3, t or MMBtu, got {fleet_unit!r}")
         except ValueError as error:
             raise InputError(f"--fleet-unit: {error}") from None
-        return cls(
-            unit,
-            {fold(product): _density(text) for product, _, text in (item.rpartition("=") for item in densities)},
-            {fold(product): _heat(text) for product, _, text in (item.rpartition("=") for item in heating_values)},
-        )
+        return cls(unit, _by_product(densities, _density), _by_product(heating_values, _heating_value))
 
     def factor(self, text: str | None, is_rate: bool, product: str) -> float:
-        """To the fleet's unit, and for a rate to a day. A level with no unit is in the fleet's already."""
+        """Converts to the fleet's unit, and a rate to a day. A level with no unit is in the fleet's already."""
         unit = parse_unit(text) if text else Unit(None, 1, None)
         if is_rate and not unit.per_day:
             raise ValueError("it does not say whether this is by the hour or the day; give --rate-unit, such as t/h")
@@ -113,18 +117,18 @@ class Conversion:
             return unit.per_day or 1
         if self.fleet_unit is None:
             raise ValueError(f"it is in {text}, and a scenario names no unit; give --fleet-unit m3, t or MMBtu")
-        across = self._across(unit.kind, self.fleet_unit.kind or unit.kind, product, text)
-        return unit.size * across / self.fleet_unit.size * (unit.per_day or 1)
+        ratio = self._between_kinds(unit.kind, self.fleet_unit.kind or unit.kind, product, text)
+        return unit.size * ratio / self.fleet_unit.size * (unit.per_day or 1)
 
-    def _across(self, source: str, target: str, product: str, text: str | None) -> float:
+    def _between_kinds(self, source: str, target: str, product: str, text: str | None) -> float:
         if source == target:
             return 1
         if source == ENERGY:
-            return 1 / self._across(target, source, product, text)
+            return 1 / self._between_kinds(target, source, product, text)
         if target == ENERGY:
             example = "--heating-value, such as '52 MMBtu/t'"
             mmbtu, basis = self.heating_values[self._entry(self.heating_values, product, example, text)]
-            return mmbtu * self._across(source, basis, product, text)
+            return mmbtu * self._between_kinds(source, basis, product, text)
         density = self.densities[self._entry(self.densities, product, "--density, in t/m3 or kg/m3", text)]
         return density if source == VOLUME else 1 / density
 
@@ -133,19 +137,31 @@ class Conversion:
             return fold(product)
         if "" not in given:
             raise ValueError(f"turning {product} in {text} into the fleet's unit needs {flag}")
-        if (other := self._served.setdefault(flag, product)) != product:
+        other = self._default_used_for.setdefault(flag, product)
+        if other != product:
             raise ValueError(f"{other} and {product} each need their own {flag.partition(',')[0]} PRODUCT=VALUE")
         return ""
 
 
+def _by_product(options: Iterable[str], read: Callable[[str], T]) -> dict[str, T]:
+    """Reads options of the form VALUE or PRODUCT=VALUE."""
+    values = {}
+    for option in options:
+        product, _, text = option.rpartition("=")
+        values[fold(product)] = read(text)
+    return values
+
+
 def _measured(text: str) -> tuple[float, str, str]:
-    """Such as 52 MMBtu/t."""
+    """The number and the two sides of the unit, in a text such as 52 MMBtu/t."""
     found = re.fullmatch(r"\s*(\d+[.,]?\d*)(.*)", text)
-    return (float(found[1].replace(",", ".")), *_parts(found[2])) if found else (math.nan, "", "")
+    if not found:
+        return math.nan, "", ""
+    return float(found[1].replace(",", ".")), *_parts(found[2])
 
 
 def _density(text: str) -> float:
-    """No liquid cargo's is in both ranges."""
+    """In t/m³. Without a unit, the size shows whether t/m³ or kg/m³ is meant."""
     value, *unit = _measured(text)
     for least, most, mass in ((0.05, 2.5, "t"), (50, 2500, "kg")):
         if least <= value <= most and unit in (["", ""], [mass, "m3"]):
@@ -153,12 +169,14 @@ def _density(text: str) -> float:
     raise InputError(f"--density: expected t/m3 such as 0.45, or kg/m3 such as 450, got {text!r}")
 
 
-def _heat(text: str) -> tuple[float, str]:
+def _heating_value(text: str) -> tuple[float, str]:
     value, above, below = _measured(text)
-    (energy, mmbtu), (basis, size) = SIZES.get(above, (None, 1)), SIZES.get(below, (ENERGY, 1))
+    energy, mmbtu = SIZES.get(above, (None, 1))
+    basis, size = SIZES.get(below, (ENERGY, 1))
     if energy != ENERGY or basis == ENERGY:
         raise InputError(f"--heating-value: expected such as '52 MMBtu/t', '23 MMBtu/m3' or '55 MJ/kg', got {text!r}")
-    # A gas's, for each m³, is some 600 times less than its liquid's.
-    if not 1 <= (value := value * mmbtu / size) <= 200:
+    value = value * mmbtu / size
+    # For each m³, a gas's heating value is some 600 times less than its liquid's.
+    if not 1 <= value <= 200:
         raise InputError(f"--heating-value: {text!r} is no liquid fuel's; give it for the liquid, or by mass")
     return value, basis

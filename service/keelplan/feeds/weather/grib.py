@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import count, product
-from math import ceil
+from math import ceil, isnan
 from typing import IO, Any
 
 import numpy as np
@@ -68,9 +68,10 @@ class WaveFiles:
                 heights = np.array([steps[instant][HEIGHT][1] / steps[instant][HEIGHT][0] for instant in instants]).T
             directions = np.array([self._directions(steps[instant]) for instant in instants]).T
             known = np.flatnonzero(~np.isnan(heights).all(axis=1))
-            if self.wanted is not None:
+            unknown = len(heights) - len(known)
+            if self.wanted is not None and unknown:
                 why = "a track crosses a cell that is land in the GRIB files, or beyond them; its waves are unknown"
-                self.tally.drop("no_wave_data", why if len(known) < len(heights) else "", len(heights) - len(known))
+                self.tally.drop("no_wave_data", why, unknown)
             cells = {int(self._cells[i]): (_values(heights[i], 2), _values(directions[i], None)) for i in known}
             grids.append(Grid(instants, cells, issued))
         return grids
@@ -86,7 +87,9 @@ class WaveFiles:
         points, slots = self._points(eccodes, handle)
         values = eccodes.codes_get_values(handle)[points]
         if parameter == HEIGHT:
-            if (metres := METRES_IN.get(unit := eccodes.codes_get(handle, "units"))) is None:
+            unit = eccodes.codes_get(handle, "units")
+            metres = METRES_IN.get(unit)
+            if metres is None:
                 raise ValueError(f"its heights are in {unit!r}")
             known = (values >= 0) & (values * metres <= limits.WAVE_HEIGHT_M)
             terms = [values[known] * metres]
@@ -94,21 +97,24 @@ class WaveFiles:
             known = np.abs(values) <= 361  # Packing may take 360 a little over.
             terms = [np.sin(np.radians(values[known])), np.cos(np.radians(values[known]))]
         sums = np.array([np.bincount(slots[known], term, len(self._cells)) for term in (None, *terms)], np.float32)
-        issued, instant = (_time(number(f"{kind}Date"), number(f"{kind}Time")) for kind in ("data", "validity"))
+        issued = _time(number("dataDate"), number("dataTime"))
+        instant = _time(number("validityDate"), number("validityTime"))
         step = self._sums.setdefault(issued, {}).setdefault(instant, {})
-        step[parameter] = step[parameter] + sums if parameter in step else sums
+        if parameter in step:
+            sums += step[parameter]
+        step[parameter] = sums
         return parameter
 
     def _points(self, eccodes: Any, handle: object) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The grid's points that lie in wanted cells, and each one's place among those cells."""
         layout = eccodes.codes_get(handle, "md5Section3")
         if self._layout is None or self._layout[0] != layout:
-            lats, lons = (eccodes.codes_get_array(handle, key) for key in ("latitudes", "longitudes"))
-            regular = eccodes.codes_get(handle, "gridType") == "regular_ll"
-            north, east = (
-                _spread(eccodes.codes_get(handle, f"{axis}DirectionIncrementInDegrees") if regular else 1)
-                for axis in "ji"
-            )
+            lats = eccodes.codes_get_array(handle, "latitudes")
+            lons = eccodes.codes_get_array(handle, "longitudes")
+            north = east = [0.0]
+            if eccodes.codes_get(handle, "gridType") == "regular_ll":
+                north = _spread(eccodes.codes_get(handle, "jDirectionIncrementInDegrees"))
+                east = _spread(eccodes.codes_get(handle, "iDirectionIncrementInDegrees"))
             slot_of = np.full(CELLS, -1, np.intp)
             slot_of[self._cells] = np.arange(len(self._cells))
             rows = [np.floor(np.clip(lats + dy, -90, 90) + 90.5).astype(np.intp) for dy in north]
@@ -119,8 +125,10 @@ class WaveFiles:
         return self._layout[1:]
 
     def _directions(self, step: dict[Parameter, Sums]) -> NDArray[np.float32]:
-        for points, east, north in (step[parameter] for parameter in DIRECTIONS if parameter in step):
-            return np.where(points > 0, np.degrees(np.arctan2(east, north)).round() % 360, np.nan)
+        for parameter in DIRECTIONS:
+            if parameter in step:
+                points, east, north = step[parameter]
+                return np.where(points > 0, np.degrees(np.arctan2(east, north)).round() % 360, np.nan)
         return np.full(len(self._cells), np.nan, np.float32)
 
 
@@ -134,14 +142,17 @@ def _messages(stream: IO[bytes], name: str) -> Iterator[bytes]:
     for number in count(1):
         mark = stream.read(4)
         while mark != b"GRIB":
-            if not (byte := stream.read(1)):
+            byte = stream.read(1)
+            if not byte:
                 return
             mark = mark[1:] + byte
         head = stream.read(12)
         if head[3:4] == b"\x01":
             raise InputError(f"{name}: message {number} is GRIB edition 1, and only edition 2 is read")
         length = int.from_bytes(head[4:], "big")
-        message = mark + head + (stream.read(length - 16) if 16 < length <= MESSAGE_BYTES else b"")
+        message = mark + head
+        if 16 < length <= MESSAGE_BYTES:
+            message += stream.read(length - 16)
         if len(message) != length or not message.endswith(b"7777"):
             raise InputError(f"{name}: message {number} is cut short or damaged")
         yield message
@@ -160,4 +171,4 @@ def _time(date: int, time: int) -> datetime:
 
 
 def _values(row: NDArray[np.float32], digits: int | None) -> Values:
-    return [None if value != value else round(value, digits) for value in row.tolist()]
+    return [None if isnan(value) else round(value, digits) for value in row.tolist()]

@@ -24,9 +24,11 @@ def read_reply(reply: object, name: str, tally: Tally, cells: Sequence[int] | No
     read: list[tuple[int, tuple[datetime, ...], Values, Values]] = []
     for i, place in enumerate(places):
         try:
-            read.append((cells[i] if cells and i < len(cells) else _cell(place), *_series(place)))
+            cell = cells[i] if cells and i < len(cells) else _cell(place)
+            read.append((cell, *_series(place)))
         except ValueError as error:
-            raise InputError(f"{name}: {f'place {i + 1}: ' if len(places) > 1 else ''}{error}") from None
+            which = f"place {i + 1}: " if len(places) > 1 else ""
+            raise InputError(f"{name}: {which}{error}") from None
     if cells is not None and len(places) != len(cells):
         raise InputError(f"{name}: asked about {len(cells)} places, and the reply has {len(places)}")
     for place, (cell, instants, heights, directions) in zip(places, read, strict=True):
@@ -43,14 +45,16 @@ def read_reply(reply: object, name: str, tally: Tally, cells: Sequence[int] | No
 
 
 def _higher(first: tuple[Values, Values], second: tuple[Values, Values]) -> tuple[Values, Values]:
-    """Of two places in one cell, at each instant."""
+    """The higher sea of two places in one cell, at each instant."""
     pairs = zip(zip(*first, strict=True), zip(*second, strict=True), strict=True)
     chosen = [max(pair, key=lambda sea: -1 if sea[0] is None else sea[0]) for pair in pairs]
     return [height for height, _ in chosen], [direction for _, direction in chosen]
 
 
 def _cell(place: Any) -> int:
-    lat, lon = (place.get(key) if isinstance(place, dict) else None for key in ("latitude", "longitude"))
+    fields = place if isinstance(place, dict) else {}
+    lat = fields.get("latitude")
+    lon = fields.get("longitude")
     if isinstance(lat, int | float) and isinstance(lon, int | float) and abs(lat) <= 90 and -180 <= lon <= 360:
         return cell_at((lon, lat))
     raise ValueError(_complaint(place) or "expected a latitude and a longitude in degrees")
@@ -59,7 +63,9 @@ def _cell(place: Any) -> int:
 def _complaint(place: Any) -> str | None:
     if not isinstance(place, dict):
         return "expected a JSON object"
-    return f"Open-Meteo answered: {shorten(str(place.get('reason')), 200)}" if place.get("error") else None
+    if place.get("error"):
+        return f"Open-Meteo answered: {shorten(str(place.get('reason')), 200)}"
+    return None
 
 
 def _series(place: Any) -> tuple[tuple[datetime, ...], Values, Values]:
@@ -73,12 +79,18 @@ def _series(place: Any) -> tuple[tuple[datetime, ...], Values, Values]:
         raise ValueError(f"the reply has no wave_height{only}; ask for hourly=wave_height,wave_direction")
     units = place.get(f"{name}_units")
     unit = units.get("wave_height") if isinstance(units, dict) else None
-    if (metres := METRES_IN.get(str(unit).strip().lower())) is None:
-        raise ValueError(f"{name}_units.wave_height: expected m or ft, got {'nothing' if unit is None else repr(unit)}")
-    section = {key: value if name == "hourly" else [value] for key, value in sections[name].items()}
-    if not isinstance(times := section.get("time"), list):
+    metres = METRES_IN.get(str(unit).strip().lower())
+    if metres is None:
+        got = "nothing" if unit is None else repr(unit)
+        raise ValueError(f"{name}_units.wave_height: expected m or ft, got {got}")
+    section = sections[name]
+    if name == "current":
+        section = {key: [value] for key, value in section.items()}
+    times = section.get("time")
+    if not isinstance(times, list):
         raise ValueError(f"{name}.time: expected a list of times")
-    heights, directions = section["wave_height"], section.get("wave_direction") or [None] * len(times)
+    heights = section["wave_height"]
+    directions = section.get("wave_direction") or [None] * len(times)
     for key, values in (("wave_height", heights), ("wave_direction", directions)):
         if not isinstance(values, list) or len(values) != len(times):
             raise ValueError(f"{name}.{key}: expected a value for each of the {len(times)} times")

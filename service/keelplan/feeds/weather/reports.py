@@ -40,7 +40,7 @@ Report = Grid | Zone
 
 
 def height_m(value: object, metres: float = 1.0) -> float | None:
-    """None for anything that is not a possible height, as the 99 and 9999 that stand for "missing" are not."""
+    """In metres. None for an impossible height, such as the 99 or 9999 that stands for "missing"."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= limits.WAVE_HEIGHT_M / metres:
         return None
     return round(value * metres, 2)
@@ -67,10 +67,13 @@ def steps_of(instants: Sequence[datetime]) -> tuple[list[datetime], list[int | N
     sources: list[int | None] = []
     for i, instant in enumerate(instants):
         sides = [j for j in (i - 1, i) if 0 <= j < len(gaps)]
-        usual = min([gaps[j] for j in sides if regular(j)] or [LONE_STEP, *(gaps[j] for j in sides)])
-        before, after = (gaps[j] if j in sides and regular(j) else usual for j in (i - 1, i))
+        regular_gaps = {j: gaps[j] for j in sides if regular(j)}
+        usual = min(regular_gaps.values() or [LONE_STEP, *(gaps[j] for j in sides)])
+        before = regular_gaps.get(i - 1, usual)
+        after = regular_gaps.get(i, usual)
         if not edges or edges[-1] < instant - before / 2:
-            sources += [None] if edges else []
+            if edges:
+                sources.append(None)
             edges.append(instant - before / 2)
         edges.append(instant + after / 2)
         sources.append(i)

@@ -15,9 +15,12 @@ from keelplan.feeds.weather.open_meteo import read_reply
 from keelplan.feeds.weather.reports import Grid
 from keelplan.feeds.weather.tracks import Sample, Tracks
 
-FREE_URL, CUSTOMER_URL = "https://marine-api.open-meteo.com", "https://customer-marine-api.open-meteo.com"
+FREE_URL = "https://marine-api.open-meteo.com"
+CUSTOMER_URL = "https://customer-marine-api.open-meteo.com"
 PATH = "/v1/marine"
-MINUTE, HOUR, DAY = 60, 3_600, 86_400
+MINUTE = 60
+HOUR = 3_600
+DAY = 86_400
 # The free API's calls in so many seconds. Each place is a call, with up to 14 days and 10 variables.
 FREE_CALLS = {MINUTE: 600, HOUR: 5_000, DAY: 10_000}
 PLACES_A_REQUEST = 100
@@ -28,26 +31,32 @@ class Allowance:
     """Counts over sliding periods, which keeps within the provider's fixed ones wherever those begin."""
 
     def __init__(self, limits: dict[int, int], clock: Callable[[], float] = time.monotonic) -> None:
-        self._limits, self._clock, self._spent = limits, clock, deque[tuple[float, int]]()
+        self._limits = limits
+        self._clock = clock
+        self._spent = deque[tuple[float, int]]()
 
     def for_round(self, every_seconds: float | None) -> float:
-        """So that the day's last round gets as much as its first."""
-        now, most = self._clock(), inf
+        """How many calls a round may make, so that the day's last round gets as many as its first."""
+        now = self._clock()
+        most = inf
         for period, limit in self._limits.items():
             if period > MINUTE:
                 left = limit - sum(calls for when, calls in self._spent if when > now - period)
-                most = min(most, left, limit * min(every_seconds or period, period) // period)
+                fair_share = limit * min(every_seconds or period, period) // period
+                most = min(most, left, fair_share)
         return most
 
     def seconds_until(self, calls: int) -> float:
-        """Until the minute's limit has room for so many."""
+        """How long to wait until the minute's limit has room for so many calls."""
         for when, spent in reversed(self._spent):
-            if (calls := calls + spent) > self._limits.get(MINUTE, inf):
+            calls += spent
+            if calls > self._limits.get(MINUTE, inf):
                 return max(when + MINUTE - self._clock(), 0.0)
         return 0.0
 
     def spend(self, calls: int) -> None:
-        self._spent.append((now := self._clock(), calls))
+        now = self._clock()
+        self._spent.append((now, calls))
         while self._spent[0][0] <= now - DAY:
             self._spent.popleft()
 
@@ -57,20 +66,24 @@ class Sampler:
         self, url: str | None, key: str | None, tally: Tally, backoff: Backoff, allowance: Allowance | None = None
     ) -> None:
         url = (url or (CUSTOMER_URL if key else FREE_URL)).rstrip("/")
-        self._url, self._key = url.removesuffix(PATH) + PATH, key
-        self._tally, self._backoff = tally, backoff
+        self._url = url.removesuffix(PATH) + PATH
+        self._key = key
+        self._tally = tally
+        self._backoff = backoff
         self._allowance = allowance or Allowance({} if key else FREE_CALLS)
 
     def sample(self, fleets: Iterable[Tracks], every_seconds: float | None = None) -> list[Grid]:
         """The cells that are reached soonest come first. After a failure, those already answered are still good."""
         samples: dict[int, Sample] = {}
-        for cell, sample in (item for tracks in fleets for item in tracks.samples.items()):
-            if sample.hours_ahead < 24 * FORECAST_DAYS:
-                samples[cell] = min(sample, samples.get(cell, sample))
+        for tracks in fleets:
+            for cell, sample in tracks.samples.items():
+                if sample.hours_ahead < 24 * FORECAST_DAYS:
+                    samples[cell] = min(sample, samples.get(cell, sample))
         if not samples:
             self._tally.say(f"No vessel is planned to be at sea in the next {FORECAST_DAYS} days.")
         cells = sorted(samples, key=samples.__getitem__)
-        if len(cells) > (most := self._allowance.for_round(every_seconds)):
+        most = self._allowance.for_round(every_seconds)
+        if len(cells) > most:
             why = f"Open-Meteo's free limits allow {most:,.0f} of the {len(cells):,} places this time"
             self._tally.drop("over_allowance", f"{why}; raise --every, or give a key", len(cells) - int(most))
             cells = cells[: int(most)]
@@ -94,7 +107,9 @@ class Sampler:
             "hourly": "wave_height,wave_direction",
             "forecast_days": FORECAST_DAYS,
             "cell_selection": "sea",
-        } | ({"apikey": self._key} if self._key else {})
+        }
+        if self._key:
+            query["apikey"] = self._key
         if seconds := self._allowance.seconds_until(len(samples)):
             self._backoff.sleep(seconds)
         try:
@@ -106,7 +121,8 @@ class Sampler:
             # Its refusals say in words which limit was reached, and have no Retry-After.
             if "Hourly" in message or "Daily" in message:
                 raise OutOfCallsError(message) from None
-            raise PassingError(message, error.retry_after or MINUTE * ("Minutely" in message)) from None
+            usual_wait = MINUTE if "Minutely" in message else 0
+            raise PassingError(message, error.retry_after or usual_wait) from None
         self._allowance.spend(len(samples))
         return reply
 

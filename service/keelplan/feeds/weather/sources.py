@@ -23,7 +23,8 @@ from keelplan.feeds.weather.warning_areas import Warnings, is_geojson
 from keelplan.files.text import STANDARD_INPUT, encoding_of
 from keelplan.sea.geo import Point
 
-OPEN_METEO, STATION = "open-meteo", "ndbc:"
+OPEN_METEO = "open-meteo"
+STATION = "ndbc:"
 FORMATS = "GRIB2, an NDBC buoy file, GeoJSON features or an Open-Meteo reply"
 
 
@@ -88,7 +89,9 @@ class Reader:
             return [*ndbc.read_readings(text, name, self.tally, lambda: self._position(name))]
         elif re.match(r"\d+:\d+:d=\d{10}:", text):
             raise InputError(f"{name}: this is the index of a GRIB file; give the GRIB file itself")
-        raise InputError(f"{name}: {f'expected {FORMATS}' if text.strip() else 'it is empty'}")
+        if not text.strip():
+            raise InputError(f"{name}: it is empty")
+        raise InputError(f"{name}: expected {FORMATS}")
 
     def _position(self, name: str) -> Point:
         if self.position is None:
@@ -105,7 +108,8 @@ class Reader:
         if station not in self._stations or not station.isalnum():
             raise InputError(f"{STATION}{station}: NDBC's table of stations has no such station")
         name = f"{station}.txt"
-        if not ndbc.is_readings(text := self._from_ndbc(ndbc.READINGS_PATH.format(station))):
+        text = self._from_ndbc(ndbc.READINGS_PATH.format(station))
+        if not ndbc.is_readings(text):
             raise InputError(f"{STATION}{station}: the reply is not an NDBC buoy file")
         # Most lines of a healthy buoy's file have no wave height, so those are not counted.
         zones = ndbc.read_readings(text, name, Tally(), lambda: self._stations[station], station)
@@ -118,7 +122,7 @@ class Reader:
         return self.backoff.call(lambda: fetch(url)).decode(errors="replace")
 
     def _geometry(self, address: str, source: str) -> object:
-        """A document cannot send the feed to any server but its own."""
+        """Fetches a forecast zone's geometry, but only from the server that the document itself came from."""
         if urlsplit(address)[:2] != urlsplit(source)[:2]:
             raise ValueError(f"its zone {shown(address)} is on another server")
         if address not in self._geometries:

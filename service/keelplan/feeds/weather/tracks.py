@@ -44,7 +44,8 @@ def remaining_tracks(scenario: Scenario, now: datetime | None, plan: CurrentPlan
     for vessel, voyage in timeline(situation, situation.tolerance)[0].items():
         top_kn = scenario.vessel_by_id[vessel].speed_kn.max
         for visit in voyage:
-            known, before = progress.get(visit.call.id), progress.get(visit.after)
+            known = progress.get(visit.call.id)
+            before = progress.get(visit.after)
             if visit.way is None or (known and known.confirmed):
                 continue
             depart = to_hours(before.end) if before else visit.depart

@@ -25,7 +25,8 @@ UNTIL = ("to", "ends", "valid_to", "end", "expires")
 LONGEST_NAME = 150
 WITHDRAWN_FOR = timedelta(days=31)  # longer than any warning lasts
 
-_NUMBER, _UNIT = r"\d+(?:\.\d+)?", "|".join(sorted(METRES_IN, key=len, reverse=True))
+_NUMBER = r"\d+(?:\.\d+)?"
+_UNIT = "|".join(sorted(METRES_IN, key=len, reverse=True))
 _HEIGHT = re.compile(rf"(?:{_NUMBER}\s*(?:to|-)\s*)?({_NUMBER})\s*({_UNIT})\b", re.IGNORECASE)
 _IN_PROSE = re.compile(rf"\b(?:seas|waves)\s+(?:(?:of|around|near|up|to|building)\s+)*{_HEIGHT.pattern}", re.IGNORECASE)
 _TIME = TypeAdapter[datetime](Time)
@@ -70,27 +71,30 @@ class Warnings:
             self.tally.drop("not_actual")
             return
         issued = _time(fields, ISSUED)
-        own = _first(fields, ("zone", "id")) or feature.get("id") or fields.get("name")
-        references = fields.get("references")
-        withdrawn = [r["identifier"] for r in _listed(references) if isinstance(r, dict) and r.get("identifier")]
+        identifier = _first(fields, ("zone", "id")) or feature.get("id") or fields.get("name")
+        references = _listed(fields.get("references"))
+        withdrawn = [item["identifier"] for item in references if isinstance(item, dict) and item.get("identifier")]
         if str(fields.get("messagetype")).lower() == "cancel":
-            withdrawn = withdrawn or ([own] if own else [])
-            area, since = NOWHERE, issued or _required(fields, SINCE)
+            if identifier and not withdrawn:
+                withdrawn = [identifier]
+            area = NOWHERE
+            since = issued or _required(fields, SINCE)
         else:
             height = self._height(fields)
-            since, until = _time(fields, SINCE) or issued or _required(fields, SINCE), _required(fields, UNTIL)
+            since = _time(fields, SINCE) or issued or _required(fields, SINCE)
+            until = _required(fields, UNTIL)
             require_order(since, until, "it must end after it begins")
             area = self._area(feature, fields)
-            name = _zone_name(own or derived_id(area.coordinates))
+            name = _zone_name(identifier or derived_id(area.coordinates))
             # Features that share a name, such as a storm's days, would replace each other.
             seen[name] += 1
-            name += f"#{seen[name]}" if seen[name] > 1 else ""
+            if seen[name] > 1:
+                name += f"#{seen[name]}"
             yield Zone(name, area, since, until, height, _direction(fields), issued)
+        calm_from = issued or since
         for earlier in withdrawn:
-            if area is NOWHERE or earlier != own:
-                yield Zone(
-                    _zone_name(earlier), area, issued or since, (issued or since) + WITHDRAWN_FOR, 0.0, None, issued
-                )
+            if area is NOWHERE or earlier != identifier:
+                yield Zone(_zone_name(earlier), area, calm_from, calm_from + WITHDRAWN_FOR, 0.0, None, issued)
 
     def _height(self, fields: dict[str, Any]) -> float:
         for key in ("wave_height_m", "wave_height_ft", "wave_height"):
@@ -98,12 +102,14 @@ class Warnings:
                 unit = key.partition("wave_height_")[2] or _first(fields, ("wave_height_unit", "unit", "units")) or ""
                 text = str(fields[key]).strip()
                 found = _HEIGHT.fullmatch(text) or _HEIGHT.fullmatch(f"{text} {unit}")
-                if found and (height := _metres(found)) is not None:
+                height = _metres(found) if found else None
+                if height is not None:
                     return height
                 raise ValueError(f"{key}: expected a wave height with its unit, m or ft, got {shorten(text)!r}")
         prose = " ".join(str(fields.get(key, "")) for key in ("headline", "description"))
-        heights = [height for found in _IN_PROSE.finditer(prose) if (height := _metres(found)) is not None]
-        if (height := max(heights, default=self.usual_height_m)) is None:
+        stated = [_metres(found) for found in _IN_PROSE.finditer(prose)]
+        height = max((metres for metres in stated if metres is not None), default=self.usual_height_m)
+        if height is None:
             raise _NoHeightError("it states no wave height; give it wave_height_m, or use --wave-height")
         return height
 
@@ -127,7 +133,9 @@ def _first(fields: dict[str, Any], keys: tuple[str, ...]) -> Any:
 
 def _zone_name(name: object) -> str:
     text = " ".join(normalize("NFC", str(name)).split())
-    return text if 0 < len(text) <= LONGEST_NAME and text.isprintable() else derived_id(text)
+    if 0 < len(text) <= LONGEST_NAME and text.isprintable():
+        return text
+    return derived_id(text)
 
 
 def _metres(found: re.Match[str]) -> float | None:
@@ -136,16 +144,22 @@ def _metres(found: re.Match[str]) -> float | None:
 
 def _direction(fields: dict[str, Any]) -> float | None:
     value = fields.get("wave_from_deg")
-    return direction_deg(float(value) if isinstance(value, str) and re.fullmatch(_NUMBER, value.strip()) else value)
+    if isinstance(value, str) and re.fullmatch(_NUMBER, value.strip()):
+        value = float(value)
+    return direction_deg(value)
 
 
 def _time(fields: dict[str, Any], keys: tuple[str, ...]) -> datetime | None:
-    for key in (key for key in keys if key in fields):
-        try:
-            return _TIME.validate_python(fields[key].strip() if isinstance(fields[key], str) else fields[key])
-        except ValidationError as error:
-            raise ValueError(f"{key}: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
-    return None
+    key = next((key for key in keys if key in fields), None)
+    if key is None:
+        return None
+    value = fields[key]
+    if isinstance(value, str):
+        value = value.strip()
+    try:
+        return _TIME.validate_python(value)
+    except ValidationError as error:
+        raise ValueError(f"{key}: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
 
 
 def _required(fields: dict[str, Any], keys: tuple[str, ...]) -> datetime:
