@@ -40,7 +40,9 @@ def dock_problems(scenario: ScenarioParts, field: str, dock: DryDock) -> Iterato
 def straits_in(route: str) -> list[str]:
     """Those that a detour's name says it avoids; none for any other name."""
     names = route.removeprefix(DETOUR).split(" and ")
-    return names if route.startswith(DETOUR) and set(names) <= set(get_args(Strait)) else []
+    if route.startswith(DETOUR) and set(names) <= set(get_args(Strait)):
+        return names
+    return []
 
 
 def _repeats(scenario: ScenarioParts) -> Iterator[str]:
@@ -58,7 +60,8 @@ def _repeats(scenario: ScenarioParts) -> Iterator[str]:
 
 
 def _unknown_names(scenario: ScenarioParts) -> Iterator[str]:
-    ports, products = scenario.port_by_id, scenario.products
+    ports = scenario.port_by_id
+    products = scenario.products
     for i, port in enumerate(scenario.ports):
         for field in ("handling", "allocations"):
             for j, item in enumerate(getattr(port, field)):
@@ -109,7 +112,8 @@ def _route_problems(scenario: ScenarioParts) -> Iterator[str]:
 
 
 def _unknown_in_plan(scenario: ScenarioParts) -> Iterator[str]:
-    orders, carriers = {order.id for order in scenario.all_orders}, {*scenario.vessel_by_id, *scenario.guest_by_id}
+    orders = {order.id for order in scenario.all_orders}
+    carriers = {*scenario.vessel_by_id, *scenario.guest_by_id}
     for i, call in enumerate(scenario.plan):
         yield from unknown(f"plan[{i}].vessel", "vessel", call.vessel, carriers)
         yield from unknown(f"plan[{i}].port", "port", call.port, scenario.port_by_id)
@@ -128,8 +132,8 @@ def _call_problems(scenario: ScenarioParts) -> Iterator[str]:
             field = f"plan[{index[call.id]}]"
             if call.start < scenario.start:
                 yield f"{field}.start: {stamp(call.start)} is before the scenario's start, {stamp(scenario.start)}"
-            if call.order and (port := orders[call.order].port) != call.port:
-                yield f"{field}.port: order {call.order!r} is for {port!r}, not {call.port!r}"
+            if call.order and orders[call.order].port != call.port:
+                yield f"{field}.port: order {call.order!r} is for {orders[call.order].port!r}, not {call.port!r}"
             if call.order in scenario.dock_by_id and (call.moves or not orders[call.order].accepts(name)):
                 yield f"{field}.order: {call.order!r} is a dry-docking, for its own vessel and with no cargo"
             if call.cool_down and not (vessel and vessel.cool_down and call.loads):
@@ -137,7 +141,8 @@ def _call_problems(scenario: ScenarioParts) -> Iterator[str]:
             if vessel is None:
                 yield from _guest_problems(scenario, field, call)
             elif origin != call.port and not straits_in(call.route or ""):
-                names = [r.name for r in scenario.routes_by_pair.get(frozenset((origin, call.port)), []) if r.name]
+                routes = scenario.routes_by_pair.get(frozenset((origin, call.port)), [])
+                names = [route.name for route in routes if route.name]
                 yield from unknown(f"{field}.route", f"route into {call.port} called", call.route, names)
             origin = call.port
 
@@ -160,5 +165,9 @@ def _repeated(key: str, fields: Mapping[str, Iterable[object]]) -> Iterator[str]
     first: dict[object, str] = {}
     for field, values in fields.items():
         for i, value in enumerate(values):
-            if value is not None and first.setdefault(value, f"{field}[{i}]") != f"{field}[{i}]":
+            if value is None:
+                continue
+            if value in first:
                 yield f"{field}[{i}].{key}: {value!r} is already used by {first[value]}"
+            else:
+                first[value] = f"{field}[{i}]"

@@ -39,7 +39,8 @@ def transits(track: Track) -> tuple[Transit, ...]:
         for (near, far), (enter, leave) in zip(pairwise(cuts), pairwise(shares), strict=True):
             middle = (near + far) / 2
             cell = cell_at((a[0] + middle * (b[0] - a[0]), a[1] + middle * (b[1] - a[1])))
-            parts += [Transit(cell, enter, leave, course)] if leave > enter else []
+            if leave > enter:
+                parts.append(Transit(cell, enter, leave, course))
     found = []
     for _, group in groupby(parts, lambda part: part.cell):
         same = list(group)

@@ -66,7 +66,8 @@ def _track(corners: tuple[Point, ...], by_lanes: bool, avoiding: tuple[str, ...]
 
 class Chart:
     def __init__(self, scenario: Scenario, closed: Collection[str] = ()) -> None:
-        self._routes, self._closed = scenario.routes_by_pair, sorted(closed)
+        self._routes = scenario.routes_by_pair
+        self._closed = sorted(closed)
         self._ports = {port.id: (port.position.lon, port.position.lat) for port in scenario.ports}
         self._given: dict[tuple[Place, str], list[Way]] = {}
         self._detours: dict[tuple[Place, str, tuple[str, ...]], Way | None] = {}
@@ -83,8 +84,11 @@ class Chart:
         if not (ways and self._closed):
             return ways
         ways = list(ways)
-        for way in (queue := ways[:1]):
-            for strait in (strait for strait in self._closed if passings(way.track, strait)):
+        queue = ways[:1]
+        for way in queue:
+            for strait in self._closed:
+                if not passings(way.track, strait):
+                    continue
                 detour = self._detour(origin, port, tuple(sorted({*way.avoiding, strait})))
                 if detour and detour not in ways:
                     ways.append(detour)
@@ -93,20 +97,26 @@ class Chart:
 
     def way(self, origin: Place, port: str, name: str | None) -> Way | None:
         ways = self._stated(origin, port)
-        way = next((way for way in ways if way.name == name), None)
-        if ways and way is None and name and (straits := straits_in(name)):
-            way = self._detour(origin, port, tuple(sorted(straits)))
-        return way or (ways[0] if ways else None)
+        if not ways:
+            return None
+        for way in ways:
+            if way.name == name:
+                return way
+        if name and (straits := straits_in(name)):
+            return self._detour(origin, port, tuple(sorted(straits))) or ways[0]
+        return ways[0]
 
     def _stated(self, origin: Place, port: str) -> list[Way]:
         ways = self._given.get((origin, port))
         if ways is None:
             routes = self._routes.get(frozenset((origin, port)), []) if isinstance(origin, str) else []
             ways = [self._way(route, origin, port) for route in routes]
-            if isinstance(origin, Turn) and (course := origin.course) and course.port == port:
+            course = origin.course if isinstance(origin, Turn) else None
+            if course and course.port == port:
                 ways = [Way(origin, course.route, (self.point(origin), *course.corners), False, course.distance_nm)]
             elif not ways and origin not in (port, ELSEWHERE):
-                ends, by_lanes = (self.point(origin), self.point(port)), not self._in_open_water(origin, port)
+                ends = (self.point(origin), self.point(port))
+                by_lanes = not self._in_open_water(origin, port)
                 ways = [Way(origin, None, ends, by_lanes, None, least_nm=self._least_nm(origin, port))]
             self._given[origin, port] = ways
         return ways
@@ -120,23 +130,30 @@ class Chart:
 
     def _least_nm(self, origin: Place, port: str) -> float:
         """The lanes may be shorter than the stated distances, and turning at sea must not be a short cut past those."""
+        if not isinstance(origin, Turn):
+            return 0.0
         least = 0.0
-        for end, miles in origin.ports if isinstance(origin, Turn) else ():
-            least = max(least, min((way.distance_nm for way in self._stated(end, port)), default=0.0) - miles)
+        for end, miles in origin.ports:
+            from_end_nm = min((way.distance_nm for way in self._stated(end, port)), default=0.0)
+            least = max(least, from_end_nm - miles)
         return least
 
     def _detour(self, origin: Place, port: str, avoiding: tuple[str, ...]) -> Way | None:
         key = origin, port, avoiding
         if key not in self._detours:
-            ends, name = (self.point(origin), self.point(port)), DETOUR + " and ".join(avoiding)
+            ends = (self.point(origin), self.point(port))
+            name = DETOUR + " and ".join(avoiding)
             way = Way(origin, name, ends, True, None, avoiding, self._stated(origin, port)[0].distance_nm)
             try:
-                self._detours[key] = None if any(passings(way.track, strait) for strait in avoiding) else way
+                is_blocked = any(passings(way.track, strait) for strait in avoiding)
+                self._detours[key] = None if is_blocked else way
             except NoLaneError:
                 self._detours[key] = None
         return self._detours[key]
 
     def _way(self, route: Route, origin: Place, port: str) -> Way:
         between = [(waypoint.lon, waypoint.lat) for waypoint in route.waypoints or []]
-        corners = (self.point(origin), *(between if route.to == port else between[::-1]), self.point(port))
+        if route.to != port:
+            between.reverse()
+        corners = (self.point(origin), *between, self.point(port))
         return Way(origin, route.name, corners, route.waypoints is None, route.distance_nm)

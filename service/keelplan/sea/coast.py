@@ -15,8 +15,10 @@ from keelplan.sea.geo import EARTH_RADIUS_NM, Point, distance_nm, vector
 
 # A bit for each cell that is mostly land, in rows from the North Pole that begin at 180 degrees west.
 FILE = Path(__file__).with_name("coast.bin")
-ROWS, COLUMNS = 1800, 3600
-STEP_NM, GLANCE_STEPS = 4, 16
+ROWS = 1800
+COLUMNS = 3600
+STEP_NM = 4
+GLANCE_STEPS = 16
 # A berth or a channel lies in a cell of land, so land this close to either end does not count.
 SHORE_NM = 6
 # Near the antipode, great circles fan out in every direction.
@@ -30,7 +32,8 @@ def _land() -> NDArray[np.uint8]:
 
 def is_inland(point: Point) -> bool:
     """Whether there is no sea within a degree."""
-    row, column = int((90 - point[1]) * ROWS / 180), int((point[0] + 180) * COLUMNS / 360)
+    row = int((90 - point[1]) * ROWS / 180)
+    column = int((point[0] + 180) * COLUMNS / 360)
     around = np.arange(-ROWS // 180, ROWS // 180 + 1)
     return bool(_land()[np.ix_((row + around).clip(0, ROWS - 1), (column + around) % COLUMNS)].all())
 
@@ -38,8 +41,10 @@ def is_inland(point: Point) -> bool:
 def in_open_water(a: Point, b: Point) -> bool:
     """Whether the great circle between them keeps off the land."""
     miles = distance_nm(a, b)
-    if miles <= 2 * SHORE_NM or miles > FURTHEST_NM:
-        return miles <= FURTHEST_NM
+    if miles > FURTHEST_NM:
+        return False
+    if miles <= 2 * SHORE_NM:
+        return True
     angle = miles / EARTH_RADIUS_NM
     along = (SHORE_NM + STEP_NM * np.arange(ceil((miles - 2 * SHORE_NM) / STEP_NM))) / EARTH_RADIUS_NM
     ends = np.array([vector(a), vector(b)]).T / sin(angle)

@@ -44,8 +44,9 @@ def _lane(origin: Point, destination: Point, avoiding: tuple[str, ...]) -> tuple
         raise NoLaneError(f"no sea lane joins {places}; give a route with waypoints")
     if distance_nm(origin, destination) <= max(distance_nm(origin, nodes[0]), distance_nm(nodes[-1], destination)):
         return origin, destination  # Nearer to each other than to the network.
-    nodes = _join(destination, _join(origin, nodes)[::-1])[::-1]
-    return tuple(nodes)
+    from_origin = _join(origin, nodes)
+    from_destination = _join(destination, from_origin[::-1])
+    return tuple(reversed(from_destination))
 
 
 def _join(end: Point, nodes: list[Point]) -> list[Point]:

@@ -63,37 +63,47 @@ def sail(
     causes: dict[str, None] = {}
     stretches = None
     if type(hindrances) is Hindrances:
-        stretches, hindrances = hindrances.stretches, hindrances[len(hindrances.stretches.all) :]
+        stretches = hindrances.stretches
+        hindrances = hindrances[len(hindrances.stretches.all) :]
     while sailed_nm < leg_nm and time < until:
-        loss, engine_off, next_nm, next_time = -inf, False, leg_nm, until
+        loss = -inf
+        engine_off = False
+        next_nm = leg_nm
+        next_time = until
         nearest = stretches.next_after(sailed_nm, time) if stretches and time < stretches.until else None
         for hindrance in (*hindrances, nearest) if nearest else hindrances:
             if sailed_nm >= hindrance.to_nm or time >= hindrance.until:
                 continue
-            here, begun = sailed_nm >= hindrance.from_nm, time >= hindrance.since
+            here = sailed_nm >= hindrance.from_nm
+            begun = time >= hindrance.since
             next_nm = min(next_nm, hindrance.to_nm if here else hindrance.from_nm)
             next_time = min(next_time, hindrance.until if begun else hindrance.since)
             if here and begun:
-                loss, engine_off = max(loss, hindrance.loss), engine_off or hindrance.engine_off
+                loss = max(loss, hindrance.loss)
+                engine_off = engine_off or hindrance.engine_off
                 causes[hindrance.cause] = None
         made_kn = speed_kn * (1 - loss) if loss > -inf else speed_kn
         reached = time + (next_nm - sailed_nm) / made_kn if made_kn else inf
         if reached <= next_time:
-            sailed_nm, next_time = next_nm, reached
+            sailed_nm = next_nm
+            next_time = reached
         else:
             sailed_nm += made_kn * (next_time - time)
-        engine_hours += 0 if engine_off else next_time - time
+        if not engine_off:
+            engine_hours += next_time - time
         time = next_time
     return Progress(time, sailed_nm, engine_hours, tuple(causes))
 
 
 def speed_lost(table: list[SpeedLoss], wave_height_m: float) -> tuple[float, float]:
-    """In head seas and in following seas."""
+    """The share of speed that is lost in head seas, and in following seas."""
     reached = [row for row in table if wave_height_m >= row.wave_height_m]
     if not reached:
         return 0.0, 0.0
     row = max(reached, key=lambda row: (row.wave_height_m, row.loss))
-    return row.loss, row.loss if row.following_loss is None else row.following_loss
+    if row.following_loss is None:
+        return row.loss, row.loss
+    return row.loss, row.following_loss
 
 
 def loss_on_course(head: float, following: float, from_deg: float | None, course: float) -> float:

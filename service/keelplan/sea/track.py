@@ -47,11 +47,13 @@ class Track:
             part, off_nm = self._nearest_on(piece, point)
             if off_nm < ON_TRACK_NM and 0 < part < 1:
                 return self._share(piece, part), off_nm
-        best_share, best_off = 0.0, inf
+        best_share = 0.0
+        best_off = inf
         for piece in range(len(self._pieces)):
             part, off_nm = self._nearest_on(piece, point)
             if off_nm < best_off:
-                best_share, best_off = self._share(piece, part), off_nm
+                best_share = self._share(piece, part)
+                best_off = off_nm
         # Abeam of the end is not at the end.
         by_crow = 1 - distance_nm(point, self.points[-1]) / self.length_nm
         return max(0.0, min(best_share, by_crow)), best_off
@@ -64,14 +66,21 @@ class Track:
 
     def _nearest_on(self, piece: int, point: Point) -> tuple[float, float]:
         lon, lat, shrink, east, north, squared = self._pieces[piece]
-        x, y = ((point[0] - lon + 180) % 360 - 180) * shrink, point[1] - lat
+        x = ((point[0] - lon + 180) % 360 - 180) * shrink
+        y = point[1] - lat
         part = (x * east + y * north) / squared
-        part = 0.0 if part < 0 else 1.0 if part > 1 else part
-        x, y = x - part * east, y - part * north
+        if part < 0:
+            part = 0.0
+        elif part > 1:
+            part = 1.0
+        x -= part * east
+        y -= part * north
         return part, NM_PER_DEGREE * sqrt(x * x + y * y)
 
 
 def _flatten(a: Point, b: Point) -> tuple[float, float, float, float, float, float]:
+    """A piece on a flat map: its start, the length there of a degree of longitude, its step, and that step squared."""
     shrink = cos(radians((a[1] + b[1]) / 2))
-    east, north = (b[0] - a[0]) * shrink, b[1] - a[1]
+    east = (b[0] - a[0]) * shrink
+    north = b[1] - a[1]
     return a[0], a[1], shrink, east, north, east * east + north * north

@@ -23,7 +23,7 @@ CACHED_WAYS = 4096
 
 
 class SeaState(NamedTuple):
-    """Of one cell. A calm is kept too, or an older forecast that came late could put its storm there."""
+    """The sea in one cell for a time. A calm is kept too, or a late, older forecast could put its storm there."""
 
     since: float
     until: float
@@ -67,12 +67,16 @@ class WaveField:
 
     def told(self, event: WaveGridEvent, table: list[SpeedLoss]) -> "WaveField":
         """With the event's values wherever it has one and nothing issued later is known."""
-        cells, times = dict(self.cells), [to_hours(time) for time in event.times]
+        cells = dict(self.cells)
+        times = [to_hours(time) for time in event.times]
         issued = to_hours(event.issued or event.time)
         for cell in event.cells:
-            known = cells.get(index := cell_at((cell.lon, cell.lat)), ())
+            index = cell_at((cell.lon, cell.lat))
+            known = cells.get(index, ())
             seas = list(_sea_states(cell, times, issued, event.id, table, known))
-            if seas := _outside(seas, [sea for sea in known if sea.issued > issued]):
+            newer = [sea for sea in known if sea.issued > issued]
+            seas = _outside(seas, newer)
+            if seas:
                 cells[index] = tuple(sorted([*_outside(known, seas), *seas], key=lambda sea: sea.since))
         return WaveField(cells)
 
@@ -92,15 +96,19 @@ def _sea_states(
     cell: WaveCell, times: list[float], issued: float, cause: str, table: list[SpeedLoss], known: Sequence[SeaState]
 ) -> Iterator[SeaState]:
     """Steps in a row that cost the same become one. A step without a height becomes none."""
-    rows, untils = sorted({0.0, *(row.wave_height_m for row in table)}), [sea.until for sea in known]
+    rows = sorted({0.0, *(row.wave_height_m for row in table)})
+    untils = [sea.until for sea in known]
     losses = {row_m: speed_lost(table, row_m) for row_m in rows}
 
     def effect(step: int) -> tuple[float, int | None] | None:
-        if (height := cell.wave_height_m[step]) is None:
+        height = cell.wave_height_m[step]
+        if height is None:
             return None
-        row_m, middle = rows[bisect_right(rows, height) - 1], (times[step] + times[step + 1]) / 2
-        if (i := bisect_right(untils, middle)) < len(known):
-            before = known[i]
+        row_m = rows[bisect_right(rows, height) - 1]
+        middle = (times[step] + times[step + 1]) / 2
+        index = bisect_right(untils, middle)
+        if index < len(known):
+            before = known[index]
             if before.since <= middle and KEPT_SHARE * before.row_m <= height < before.row_m:
                 row_m = before.row_m
         from_deg = cell.wave_from_deg[step] if cell.wave_from_deg else None
@@ -110,7 +118,8 @@ def _sea_states(
 
     for same, group in groupby(range(len(times) - 1), effect):
         if same:
-            steps, (row_m, from_deg) = list(group), same
+            steps = list(group)
+            row_m, from_deg = same
             sea = SeaState(times[steps[0]], times[steps[-1] + 1], issued, row_m, *losses[row_m], from_deg, cause)
             yield sea if sea.rough else SeaState(sea.since, sea.until, issued)
 
