@@ -26,7 +26,8 @@ MOST_SECONDS = 20
 MOST_AT_ONCE = 3
 NICENESS = 10  # The live fleets' solvers have 5.
 IDLE_SECONDS = 600
-NOT_NEWS = ("scenario", "approve", "reject")
+NOT_NEWS = ("scenario", "approve", "reject", "take_up")
+NOT_NOTED = ("opportunity",)  # kinds of warning that are not about the events that were tried
 
 
 class BusyError(KeelplanError):
@@ -96,7 +97,11 @@ class WhatIfs:
             based_on=fleet.state.in_force.number,
             violations=headlines(fleet.forecast.violations),
             revision=fleet.state.proposal.revision if fleet.state.proposal else None,
-            notes=[output.message for output in outputs if isinstance(output, WarningOutput)],
+            notes=[
+                output.message
+                for output in outputs
+                if isinstance(output, WarningOutput) and output.kind not in NOT_NOTED
+            ],
         )
         return Trial(result, fleet, Fleet(decode(FleetState, copy)).forecast)
 
