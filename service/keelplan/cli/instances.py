@@ -11,8 +11,8 @@ from keelplan.files.saving import save_scenario
 from keelplan.files.scenarios import example_text, import_scenario, parse_scenario, scenario_text, show_notes
 from keelplan.files.sheets.books import open_book
 from keelplan.files.sheets.reading import read_part
-from keelplan.files.sheets.template import template
 from keelplan.files.spelling import Spelling
+from keelplan.files.template import template
 from keelplan.files.text import read_text
 from keelplan.generators import recipes
 
