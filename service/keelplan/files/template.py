@@ -8,6 +8,7 @@ fleet: my-fleet
 start: 2027-01-01T00:00Z
 end: 2027-02-15T00:00Z
 fuel_price_per_t: 550
+policy: {change_cost: 25000}
 ports:
   - {id: Ras Laffan, position: {lat: 25.91, lon: 51.57}, berths: 2, call_hours: 24, call_cost: 60000,
      tanks: [{product: LNG, level: 300000, min: 20000, max: 600000, rate_per_day: 15000}]}
