@@ -19,15 +19,18 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 def revision_calendar(revision: Revision, scenario: Scenario | None = None, earlier: Iterable[Revision] = ()) -> bytes:
     """Calls that it or the `earlier` revisions dropped are there as cancelled."""
-    calendar, hours = Calendar(), call_hours(revision, scenario)
+    calendar = Calendar()
+    hours = call_hours(revision, scenario)
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//keelplan//calls//EN")
     calendar.add("x-wr-calname", _text(revision.fleet))
-    proposed, news = revision.status == "proposed", dict[str, list[str]]()
+    proposed = revision.status == "proposed"
+    news = dict[str, list[str]]()
     for change in revision.changes + revision.sailing_changes:
         news.setdefault(change.call, []).append(f"Revision {revision.number}: {change.message}")
     for call in revision.plan:
-        lines = [f"Call {call.id}" + (f", for order {call.order}." if call.order else "."), *news.get(call.id, ())]
+        about = f"Call {call.id}, for order {call.order}." if call.order else f"Call {call.id}."
+        lines = [about, *news.get(call.id, ())]
         title = f"{call.vessel} at {call.port}: {work_of(call)}"
         event = _event(revision, call.id, call.port, call.start, title, lines)
         event.add("status", "TENTATIVE" if proposed and call.id in news else "CONFIRMED")

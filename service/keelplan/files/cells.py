@@ -48,17 +48,25 @@ def text_of(cell: object) -> str:
 
 
 def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    """A for 0, Z for 25, AA for 26."""
+    letter = chr(ord("A") + index % 26)
+    if index < 26:
+        return letter
+    return column_letters(index // 26 - 1) + letter
 
 
 class Cells:
     """What the rows of a table share: its headings, and what its values have shown of how it is written."""
 
     def __init__(self, name: str, heading_row: int, headings: list[str], spelling: Spelling, delimiter: str) -> None:
-        self.name, self.heading_row, self.headings, self.spelling = name, heading_row, headings, spelling
-        self.delimiter, self.epoch = delimiter, EXCEL_EPOCH
+        self.name = name
+        self.heading_row = heading_row
+        self.headings = headings
+        self.spelling = spelling
+        self.delimiter = delimiter
+        self.epoch = EXCEL_EPOCH
         self.index: dict[str, int] = {}
-        self.neighbours: Sequence[object] = ()  # cells of other tables that were written by the same hand
+        self.neighbours: Sequence[object] = ()  # cells of other tables that were saved in the same way
         self.of_words: set[str] = set()  # the columns whose values show nothing about numbers or dates
         self._zones = [_zone_in(heading) for heading in headings]
         self._shown: dict[str, set[str]] = {"decimal": set(), "dates": set()}
@@ -68,17 +76,18 @@ class Cells:
         return key in self.index
 
     def heading(self, key: str) -> str:
-        """As it is written, with any unit."""
+        """The column's heading as it is written, with any unit."""
         return self.headings[self.index[key]]
 
     def place(self, row: int, index: int | None = None) -> str:
         if index is None:
             return f"{self.name}, row {row}"
         heading = " ".join(self.headings[index].split()) if index < len(self.headings) else ""
-        return f"{self.name}, row {row}, column {column_letters(index)}" + (f" ({heading:.60})" if heading else "")
+        place = f"{self.name}, row {row}, column {column_letters(index)}"
+        return f"{place} ({heading:.60})" if heading else place
 
     def state_zone(self, key: str, remark: str) -> None:
-        """As if the remark stood in brackets after the column's heading."""
+        """Takes a time zone from the remark, as if it stood in brackets after the column's heading."""
         if remark:
             index = self.index[key]
             self.headings[index] += f" ({remark.strip('()[]')})"
@@ -108,15 +117,19 @@ class Cells:
         raise OpenQuestionError(f"{problem}; write it without a thousands separator", "decimal", "point", "comma")
 
     def decimal_marks(self, row: "Row") -> set[str]:
-        """The one that the user gave, or those that the values show."""
-        return {self.spelling.decimal} if self.spelling.decimal else self._survey("decimal", number_readings, row)
+        """The decimal mark that the user gave, or else those that the values show."""
+        if self.spelling.decimal:
+            return {self.spelling.decimal}
+        return self._survey("decimal", number_readings, row)
 
     def time(self, cell: object, row: "Row", index: int) -> datetime:
         zone = self._zones[index] or self.spelling.timezone
-        if zone is UTC and not self._zones[index] and (other := _OTHER_ZONE.search(f"{self.headings[index]} {cell}")):
-            zone, remark = None, other[0].strip("()[] ")
-        else:
-            remark = ""
+        remark = ""  # that the time is not in UTC, such as (LT)
+        if zone is UTC and not self._zones[index]:
+            other = _OTHER_ZONE.search(f"{self.headings[index]} {cell}")
+            if other:
+                zone = None
+                remark = other[0].strip("()[] ")
         if isinstance(cell, str) and not (cell[4:5] == "-" or number_readings(cell) == {}):
             cell = max(number_readings(cell).values())
         if isinstance(cell, str):
@@ -141,7 +154,8 @@ class Cells:
                 raise ValueError(f"{text!r} is {order}, but dates were said to be {self.spelling.dates}")
             self._shown["dates"].add(str(order))
             return only
-        first, second = readings["day-first"], readings["month-first"]
+        first = readings["day-first"]
+        second = readings["month-first"]
         if first == second:
             return first
         orders = {self.spelling.dates} if self.spelling.dates else self._survey("dates", time_readings, row)
@@ -158,14 +172,17 @@ class Cells:
         """The spellings of the values that have only one reading."""
         shown = self._shown[setting]
         if setting not in self._surveyed or not shown:
-            rows = [row.cells] if setting in self._surveyed else [row.cells, *self.rows_ahead()]
+            rows = [row.cells]
+            if setting not in self._surveyed:
+                rows += self.rows_ahead()
             self._surveyed.add(setting)
             columns = [index for key, index in self.index.items() if key not in self.of_words]
             own = [cells[index] for cells in rows for index in columns if index < len(cells)]
             for cells in (own, self.neighbours):
                 for text in {cell for cell in cells if isinstance(cell, str)}:
                     with suppress(ValueError):
-                        if len(readings := readings_of(text.strip())) == 1:
+                        readings = readings_of(text.strip())
+                        if len(readings) == 1:
                             shown.update(spelling for spelling in readings if spelling)
                 if shown:
                     break
@@ -178,7 +195,9 @@ class Row:
     __slots__ = ("cells", "line", "table")
 
     def __init__(self, table: Cells, line: int, cells: Sequence[object]) -> None:
-        self.table, self.line, self.cells = table, line, cells
+        self.table = table
+        self.line = line
+        self.cells = cells
 
     def place(self, key: str | None = None) -> str:
         return self.table.place(self.line, self.table.index.get(key or ""))
@@ -187,7 +206,7 @@ class Row:
         return CellError(f"{self.place(key)}: {problem}")
 
     def raw(self, key: str) -> object:
-        """Unchecked, and quick."""
+        """The cell as it is stored, without any check."""
         index = self.table.index.get(key)
         return self.cells[index] if index is not None and index < len(self.cells) else None
 
@@ -213,7 +232,8 @@ class Row:
 
     def flag(self, key: str) -> bool | None:
         def convert(cell: object) -> bool:
-            if (word := fold(text_of(cell))) not in _YES | _NO:
+            word = fold(text_of(cell))
+            if word not in _YES | _NO:
                 raise ValueError(f"expected yes or no, got {text_of(cell)!r:.60}")
             return word in _YES
 
@@ -221,7 +241,8 @@ class Row:
 
     def read(self, key: str, convert: Callable[[object], T], words: bool = False) -> T | None:
         """With `words`, such things as `NA` and `-` are values and not blanks."""
-        cell, width = self.raw(key), len(self.table.headings)
+        cell = self.raw(key)
+        width = len(self.table.headings)
         if self.table.delimiter and len(self.cells) > width and not all(map(is_blank, self.cells[width:])):
             advice = f"put quotation marks round a value that holds {self.table.delimiter!r}"
             raise self.error(None, f"it has {len(self.cells)} cells under {width} headings; {advice}")
@@ -240,7 +261,7 @@ class Row:
 
 
 def _zone_in(heading: str) -> tzinfo | None:
-    """As in `Start (UTC)`, `Start [Asia/Qatar]` or `time_utc`."""
+    """The time zone in a heading such as `Start (UTC)`, `Start [Asia/Qatar]` or `time_utc`."""
     if match := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*\*?$", heading):
         with suppress(ValueError):
             return parse_zone(match[1])

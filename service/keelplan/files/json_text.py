@@ -8,13 +8,16 @@ _TOKEN = re.compile(rb'"(?:[^"\\]|\\.)*+"|[{}\[\]]')
 
 
 def json_objects(lines: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
-    """Each with the line that it begins on. Any other line comes as it is, and a broken object comes whole."""
+    """Each object with the line that it begins on. Any other line comes as it is, and a broken object comes whole."""
     pieces: list[bytes] = []
-    first, depth, in_array = 0, 0, False
+    first = 0
+    depth = 0
+    in_array = False
     for number, line in enumerate(lines, 1):
         if depth and line.startswith(b'{"') and line.rstrip(b", \r\n").endswith(b"}"):
             yield first, b"".join(pieces)  # It was cut short, and must not take the rest of the file with it.
-            pieces, depth = [], 0
+            pieces = []
+            depth = 0
         if not (depth or in_array or _OPENING.match(line)):
             yield number, line
             continue
@@ -22,17 +25,24 @@ def json_objects(lines: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
         for token in _TOKEN.finditer(line):
             mark = token[0]
             if depth:
-                depth += (mark == b"{") - (mark == b"}")
+                if mark == b"{":
+                    depth += 1
+                elif mark == b"}":
+                    depth -= 1
                 if not depth:
                     yield first, b"".join([*pieces, line[start : token.end()]])
-                    pieces, start = [], token.end()
+                    pieces = []
+                    start = token.end()
             elif mark in (b"{", b"[", b"]"):
                 if stray := line[start : token.start()].strip(b", \t"):
                     yield number, stray
                 if mark == b"{":
-                    first, depth, start = number, 1, token.start()
+                    first = number
+                    depth = 1
+                    start = token.start()
                 else:
-                    in_array, start = mark == b"[", token.end()
+                    in_array = mark == b"["
+                    start = token.end()
         if depth:
             pieces.append(line[start:])
         elif stray := line[start:].strip(b", \t\r\n\x1a"):

@@ -16,7 +16,9 @@ from keelplan.domain.problems import describe
 from keelplan.domain.scenario import Scenario
 
 DAY_ZERO = datetime(2027, 1, 1, tzinfo=UTC)
-PRODUCT, CALL_HOURS, KM_PER_NM = "cargo", 0.25, 1.852
+PRODUCT = "cargo"
+CALL_HOURS = 0.25
+KM_PER_NM = 1.852
 # The library's rules give this discount, and its files do not show it.
 BALLAST_SHARE = 0.8
 # Ships may not sail from one customer to another, and this is the longest route that a scenario can state.
@@ -41,16 +43,19 @@ def parse_mirplib(text: str, name: str, days: int | None) -> Scenario:
 
 def _fields(file: "_File", days: int | None) -> dict[str, Any]:
     for label, only in (("numLoadingRegions", 1), ("numCommodities", 1), ("numSeasons", 1), ("hoursPerPeriod", 24)):
-        if (found := file.setting(label)) != only:
+        found = file.setting(label)
+        if found != only:
             raise InputError(f"{label} is {found:g}; only Group 2 instances can be imported, where it is {only}")
-    count, periods = 1 + int(file.setting("numDischargeRegions")), int(file.setting("numPeriods"))
+    count = 1 + int(file.setting("numDischargeRegions"))
+    periods = int(file.setting("numPeriods"))
     if days and days > periods:
         raise InputError(f"it has {periods} days, and {days} were asked for")
     if set(file.row("Region Table", "NumPorts", count)) != {1}:
         raise InputError("a region has several ports; only Group 2 instances can be imported")
     fees = file.fees(count)
     miles = [km / KM_PER_NM for km in file.tables("FullDistanceMatrix", count)[0][0]]
-    times, costs = (file.tables(f"FullTravel{kind}MatrixForClass", count) for kind in ("Time", "Cost"))
+    times = file.tables("FullTravelTimeMatrixForClass", count)
+    costs = file.tables("FullTravelCostMatrixForClass", count)
     if len(times) != len(costs) or min(miles[1:]) <= 0:
         raise InputError("its tables of distances, times and costs do not belong together")
     classes = [_class(number, miles, fees, *pair) for number, pair in enumerate(zip(times, costs, strict=True))]
@@ -78,7 +83,9 @@ def _ports(file: "_File", fees: list[float], miles: list[float]) -> list[dict[st
     ports = []
     for number, (size, level, rate, berths) in enumerate(zip(*rows, strict=True)):
         rest = abs(rate) * (1 - CALL_HOURS / 24)
-        tank = {"product": PRODUCT, "level": level + rest * (rate > 0), "max": size + rest, "rate_per_day": rate}
+        if rate > 0:
+            level += rest
+        tank = {"product": PRODUCT, "level": level, "max": size + rest, "rate_per_day": rate}
         # The files have no positions. These only spread the ports out.
         position = {"lat": 60 * number / len(fees), "lon": min(miles[number] / 60, 179)}
         terms = {"berths": berths, "call_hours": CALL_HOURS, "call_cost": fees[number], "start_every_hours": 24}
@@ -88,7 +95,8 @@ def _ports(file: "_File", fees: list[float], miles: list[float]) -> list[dict[st
 
 def _class(number: int, miles: list[float], fees: list[float], days: Table, costs: Table) -> _Class:
     """One speed that gives each of its sailing times when rounded up to days, and its cost at that speed."""
-    customers, spare_hours = range(1, len(miles)), CALL_HOURS + 0.1
+    customers = range(1, len(miles))
+    spare_hours = CALL_HOURS + 0.1
     least = max(miles[p] / (24 * days[0][p] - spare_hours) for p in customers)
     most = min(miles[p] / (24 * days[0][p] - 24) if days[0][p] > 1 else inf for p in customers)
     per_mile = [(costs[0][p] - fees[p]) / miles[p] for p in customers]
@@ -100,7 +108,8 @@ def _class(number: int, miles: list[float], fees: list[float], days: Table, cost
 
 
 def _vessels(file: "_File", classes: list[_Class]) -> list[dict[str, Any]]:
-    count, vessels = len(re.findall(r"Vessel_\d+", file.section("Vessel Table"))), []
+    count = len(re.findall(r"Vessel_\d+", file.section("Vessel Table")))
+    vessels = []
     labels = "Class", "Capacity", "InitInventory", "InitPortIndex", "FirstTimeAvailable"
     rows = (file.row("Vessel Table", label, count) for label in labels)
     for number, (kind, size, cargo, port, day) in enumerate(zip(*rows, strict=True)):
@@ -156,8 +165,10 @@ class _File:
 
 def _numbers(line: str, count: int, where: str) -> list[float]:
     try:
-        if len(numbers := [float(word) for word in line.split()]) == count and all(map(isfinite, numbers)):
+        numbers = [float(word) for word in line.split()]
+        if len(numbers) == count and all(map(isfinite, numbers)):
             return numbers
     except ValueError:
         pass
-    raise InputError(f"{where}: expected {count} number{'s' * (count > 1)}, got {line.strip()!r:.80}")
+    noun = "numbers" if count > 1 else "number"
+    raise InputError(f"{where}: expected {count} {noun}, got {line.strip()!r:.80}")

@@ -32,19 +32,33 @@ def number_readings(text: str) -> dict[DecimalMark, float]:
     readings: dict[DecimalMark, float] = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(text):
-            digits = re.sub("[, ']", "", text) if mark == "point" else re.sub("[. ']", "", text).replace(",", ".")
-            value = float(f"{digits}e-2" if percent and "e" not in digits.lower() else digits)
+            if mark == "point":
+                digits = re.sub("[, ']", "", text)
+            else:
+                digits = re.sub("[. ']", "", text).replace(",", ".")
+            value = _percentage(digits) if percent else float(digits)
             if math.isfinite(value):
-                readings[mark] = value / 100 if percent and "e" in digits.lower() else value
+                readings[mark] = value
     return readings
+
+
+def _percentage(digits: str) -> float:
+    """Moving the point gives exactly the number that a person would have typed. Dividing may not."""
+    if "e" in digits.lower():
+        return float(digits) / 100
+    return float(f"{digits}e-2")
 
 
 def parse_degrees(text: str, hemispheres: str) -> float | None:
     """Such as `25°54.5'N`, `N 25 54 30` or `25.9 S`. `hemispheres` is NS or EW."""
     match = _DEGREES.fullmatch(text.translate(_PLAIN).strip().upper())
-    if not match or (match[1] and match[5]) or (side := match[1] or match[5]) not in set(hemispheres):
+    if not match or (match[1] and match[5]):
+        return None
+    side = match[1] or match[5]
+    if side not in set(hemispheres):
         return None
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(2, 3, 4))
     if minutes >= 60 or seconds >= 60:
         return None
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in "SW" else 1)
+    angle = degrees + minutes / 60 + seconds / 3600
+    return -angle if side in "SW" else angle

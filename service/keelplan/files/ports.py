@@ -40,7 +40,8 @@ def find_port(name: str, country: str | None = None) -> ListedPort:
     """`Ras Laffan`, `QARLF`, `QA RLF` or `Freeport, US`. Raises LookupError with what to do instead."""
     listed = _named(name)
     if not listed and (parts := re.fullmatch(r"(.+?)\s*[,(]([^,(]+?)\)?", name)):
-        listed = [p for p in _named(parts[1]) if p.lies_in(parts[2]) or fold(parts[2]) == fold(p.code)]
+        place, where = parts.groups()
+        listed = [port for port in _named(place) if port.lies_in(where) or fold(where) == fold(port.code)]
     found = [port for port in listed if not country or port.lies_in(country)]
     if not found:
         names = [key for key, ports in _by_name().items() if key != ports[0].code.lower()]  # A near code is no hint.
@@ -56,7 +57,8 @@ def find_port(name: str, country: str | None = None) -> ListedPort:
 
 def same_port(first: str, second: str) -> bool:
     """Whether both are names or codes of one port, and of no other."""
-    ones, others = _named(first), _named(second)
+    ones = _named(first)
+    others = _named(second)
     return bool(set(ones) & set(others)) and _one_place(ones + others)
 
 
@@ -76,15 +78,20 @@ def _by_name() -> dict[str, list[ListedPort]]:
     index: dict[str, list[ListedPort]] = {}
 
     def add(port: ListedPort, *names: str) -> None:
-        code = [port.code] if len(port.code) > 2 else []  # Some have only their country's letters.
-        for key in {fold(name) for name in (*names, *code)}:
+        keys = {fold(name) for name in names}
+        if len(port.code) > 2:  # Some have only their country's letters.
+            keys.add(fold(port.code))
+        for key in keys:
             index.setdefault(key, []).append(port)
 
     for names, *rest in TERMINALS:
         add(ListedPort._make([names.split("/")[0], *rest]), *names.split("/"))
     corrected = {code for _, _, code, *_ in TERMINALS if len(code) > 2}
-    for feature in (feature for feature in features if feature["properties"]["port"] not in corrected):
-        about, (lon, lat) = feature["properties"], feature["geometry"]["coordinates"]
+    for feature in features:
+        about = feature["properties"]
+        if about["port"] in corrected:
+            continue
+        lon, lat = feature["geometry"]["coordinates"]
         country = about["cty"].replace("_", " ").title()
         port = ListedPort(about["name"].strip(), country, about["port"], lat, lon)
         short = re.split(r"[,(/]| Pt$", port.name)[0]

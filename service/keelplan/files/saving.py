@@ -21,8 +21,9 @@ _FORMATS = {".xlsx": "xlsx", ".csv": "csv", ".ics": "ics", ".yaml": "yaml", ".ym
 
 
 def format_of(path: str) -> str:
-    """By its ending. A name without one is a folder."""
-    if os.path.isdir(path) or path.endswith(("/", os.sep)) or not (ending := Path(path).suffix.lower()):
+    """The format to write, by the name's ending. A name without one is a folder."""
+    ending = Path(path).suffix.lower()
+    if os.path.isdir(path) or path.endswith(("/", os.sep)) or not ending:
         return "folder"
     if ending not in _FORMATS:
         raise InputError(f"{path}: keelplan writes {', '.join(_FORMATS)}, or a folder of CSV files; not {ending}")

@@ -54,8 +54,10 @@ def is_open(path: Path) -> bool:
 
 
 def show_notes(imported: Imported, path: str) -> None:
-    locked = [f"{path} is open in a spreadsheet program, and is read as it was last saved"] * is_open(Path(path))
-    for note in imported.notes + locked:
+    notes = list(imported.notes)
+    if is_open(Path(path)):
+        notes.append(f"{path} is open in a spreadsheet program, and is read as it was last saved")
+    for note in notes:
         print("note:", "".join(letter if letter.isprintable() else "?" for letter in note), file=sys.stderr)
 
 
@@ -74,7 +76,7 @@ def parse_scenario(text: str, name: str) -> Scenario:
 
 
 def scenario_text(scenario: Scenario, as_json: bool) -> str:
-    """Without the fields that were never given."""
+    """The scenario as YAML or JSON, without the fields that were never given."""
     fields = scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     fields |= {"plan": [call.model_dump(mode="json", exclude_defaults=True) for call in scenario.plan]}
     fields = {"format": scenario.format} | fields

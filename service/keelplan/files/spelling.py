@@ -25,7 +25,8 @@ class OpenQuestionError(ValueError):
 
     def __init__(self, problem: str, setting: str, *choices: str) -> None:
         super().__init__(problem)
-        self.setting, self.choices = setting, choices
+        self.setting = setting
+        self.choices = choices
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,11 @@ def fold(name: str) -> str:
 
 def parse_zone(text: str) -> tzinfo:
     name = text.strip()
-    if (hours := _ABBREVIATIONS.get(name.upper())) is not None:
+    hours = _ABBREVIATIONS.get(name.upper())
+    if hours is not None:
         return timezone(timedelta(hours=hours)) if hours else UTC
-    if (match := _OFFSET.fullmatch(name)) and int(match[2]) <= 14:
+    match = _OFFSET.fullmatch(name)
+    if match and int(match[2]) <= 14:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(-offset if match[1] == "-" else offset)
     if "/" not in name:

@@ -24,7 +24,7 @@ _BRACKETS = re.compile(r"\s*[(\[].*[)\]]\s*\*?$|[ _]utc$", re.IGNORECASE | re.DO
 
 
 class EmptyTableError(InputError):
-    """It has not even headings."""
+    """The table has no rows, not even one of headings."""
 
 
 class Table(Cells):
@@ -34,7 +34,8 @@ class Table(Cells):
         self, name: str, lines: Lines, columns: Columns | Matcher, required: Collection[str] = (),
         spelling: Spelling | None = None, delimiter: str = "", live: bool = False,
     ) -> None:  # fmt: skip
-        spelling, match = spelling or Spelling(), matcher(columns)
+        spelling = spelling or Spelling()
+        match = matcher(columns)
         self._lines = ((number, cells) for number, cells in lines if not all(map(is_blank, cells)))
         self._ahead: deque[tuple[int, Sequence[object]]] = deque()
         self._look_ahead = 0 if live else LOOK_AHEAD
@@ -42,13 +43,21 @@ class Table(Cells):
         number, _, self._heading_cells = _find_headings(name, islice(candidates, TITLE_ROWS), match, required, spelling)
         super().__init__(name, number, _headings(self._heading_cells, spelling), spelling, delimiter)
         for index, heading in enumerate(self.headings):
-            if heading and (key := match(heading)) and self.index.setdefault(key, index) != index:
+            key = match(heading) if heading else None
+            if not key:
+                continue
+            if key in self.index:
                 raise InputError(f"{self.place(number, index)}: {self.heading(key)!r} is the same column; keep one")
+            self.index[key] = index
 
     def __iter__(self) -> Iterator[Row]:
-        while line := self._ahead.popleft() if self._ahead else next(self._lines, None):
-            if line[1] != self._heading_cells:
-                yield Row(self, *line)
+        while True:
+            line = self._ahead.popleft() if self._ahead else next(self._lines, None)
+            if line is None:
+                return
+            number, cells = line
+            if cells != self._heading_cells:
+                yield Row(self, number, cells)
 
     def rows_ahead(self) -> Iterable[Sequence[object]]:
         self._ahead.extend(islice(self._lines, max(self._look_ahead - len(self._ahead), 0)))
@@ -68,7 +77,13 @@ def parse_table(
     spelling: Spelling | None = None, live: bool = False,
 ) -> Table:  # fmt: skip
     """From lines as `read_lines` gives them. The delimiter is the one that brings out the headings."""
-    texts, head = (line.decode(errors="surrogateescape") for line in lines), list[str]()
+    texts = (line.decode(errors="surrogateescape") for line in lines)
+    head = list[str]()
+
+    def fit(split: tuple[str, Sequence[object]]) -> tuple[int, int]:
+        """Known headings count first, then cells."""
+        _, cells = split
+        return len(_keys(cells, match, how)), len(cells)
 
     def candidates() -> Iterator[tuple[int, str, Sequence[object]]]:
         for text in texts:
@@ -77,9 +92,11 @@ def parse_table(
                 raise InputError(f"{name}: this is not a text file; save it as CSV")
             if text.strip(f"{DELIMITERS} \r\n"):
                 splits = [(mark, _split(text, mark)) for mark in DELIMITERS]
-                yield (len(head), *max(splits, key=lambda split: (len(_keys(split[1], match, how)), len(split[1]))))
+                delimiter, cells = max(splits, key=fit)
+                yield len(head), delimiter, cells
 
-    match, how = matcher(columns), spelling or Spelling()
+    match = matcher(columns)
+    how = spelling or Spelling()
     number, delimiter, _ = _find_headings(name, islice(candidates(), TITLE_ROWS), match, required, how)
     return Table(
         name, split_lines(chain(head[-1:], texts), name, delimiter, number), match, required, how, delimiter, live
@@ -135,7 +152,8 @@ def _headings(cells: Sequence[object], spelling: Spelling) -> list[str]:
 
 
 def _keys(cells: Sequence[object], match: Matcher, spelling: Spelling) -> set[str]:
-    return {key for heading in _headings(cells, spelling) if heading and (key := match(heading))}
+    keys = (match(heading) for heading in _headings(cells, spelling) if heading)
+    return {key for key in keys if key}
 
 
 def _find_headings(
@@ -143,13 +161,15 @@ def _find_headings(
     spelling: Spelling,
 ) -> tuple[int, str, Sequence[object]]:  # fmt: skip
     """The first row with all the required columns; if none is required, with two known ones."""
-    best, most = None, -math.inf
+    best = None
+    most = -math.inf
     for candidate in candidates:
         keys = _keys(candidate[2], match, spelling)
         if keys.issuperset(required) and len(keys) >= (1 if required else 2):
             return candidate
         if len(keys) > most:
-            best, most = candidate, len(keys)
+            best = candidate
+            most = len(keys)
     if best is None:
         raise EmptyTableError(f"{name}: it is empty")
     missing = [key for key in required if key not in _keys(best[2], match, spelling)]

@@ -35,13 +35,13 @@ def encoding_of(head: bytes) -> str:
 
 
 def require_file(path: str) -> None:
-    """For a file that is only opened once other work has been done."""
+    """Fails early for a file that is only opened once other work has been done."""
     if path != STANDARD_INPUT and (not Path(path).exists() or Path(path).is_dir()):
         raise InputError(f"{path}: no such file")
 
 
 def read_lines(path: str) -> Iterator[bytes]:
-    """As UTF-8, with any line ending. Bytes that are not UTF-8 pass through, for the reader to refuse by line."""
+    """The lines as UTF-8, whatever their endings. Bytes that are not UTF-8 pass, for the reader to refuse by line."""
     with _opened(path) as stream:
         yield from _lines(stream)
 
@@ -75,7 +75,7 @@ def joined(lines: Iterable[bytes], name: str) -> str:
 
 
 def is_workbook(data: bytes) -> bool:
-    """Or another zip or Office file, for the workbook's reader to refuse by name."""
+    """Also true of other zip and Office files, so that the workbook's reader can say what they are."""
     return data.startswith((b"PK\x03\x04", OLD_EXCEL))
 
 

@@ -34,7 +34,7 @@ _LOCAL = ("", "lt", "local", "localtime")
 
 
 def time_readings(text: str) -> dict[DateOrder | None, datetime]:
-    """Under None if the order of day and month is plain, and otherwise under each order that gives a real date.
+    """The times that the text can mean: one under None if its order of day and month is clear, else one by order.
 
     A time without a zone comes back without one. Raises ValueError if there is no reading.
     """
@@ -43,17 +43,20 @@ def time_readings(text: str) -> dict[DateOrder | None, datetime]:
     except ValueError:
         pass
     tidy = _ASCTIME.sub(r"\1 \3 \2", _WEEKDAY.sub("", " ".join(text.removeprefix("'").split())))
-    date = next((match for form in _DATES if (match := form.match(tidy))), None)
+    matches = (form.match(tidy) for form in _DATES)
+    date = next(filter(None, matches), None)
     clock = date and _CLOCK.fullmatch(tidy[date.end() :])
     if not (date and clock):
         raise ValueError(f"expected a date and time such as 2027-01-31 06:00, got {text!r:.60}")
     year = int(date["year"])
-    year += 0 if len(date["year"]) == 4 else 2000 if year < 70 else 1900
+    if len(date["year"]) == 2:
+        year += 2000 if year < 70 else 1900
     days: dict[DateOrder | None, tuple[int, int]]
     if "first" not in date.groupdict():
         days = {None: (_month(date["month"]), int(date["day"]))}
     else:
-        first, second = int(date["first"]), int(date["second"])
+        first = int(date["first"])
+        second = int(date["second"])
         days = {"day-first": (second, first), "month-first": (first, second)}
     zone = None if fold(clock["zone"]) in _LOCAL else parse_zone(clock["zone"])
     readings = {}
@@ -88,8 +91,11 @@ def in_utc(time: datetime, zone: tzinfo | None) -> datetime:
             problem = f"{time:%Y-%m-%d %H:%M} has no time zone; add one to the column's heading, as in (UTC)"
             raise OpenQuestionError(problem, "timezone", "UTC", "a name such as Asia/Qatar")
         time = time.replace(tzinfo=zone)
-    earlier, later = time.replace(fold=0), time.replace(fold=1)
-    if (before := earlier.utcoffset() or timedelta()) != (after := later.utcoffset() or timedelta()):
+    earlier = time.replace(fold=0)
+    later = time.replace(fold=1)
+    before = earlier.utcoffset() or timedelta()
+    after = later.utcoffset() or timedelta()
+    if before != after:
         trouble = "happens twice" if before > after else "does not exist"
         raise ValueError(
             f"{time:%Y-%m-%d %H:%M} {trouble} in {time.tzinfo}, where the clocks change then; "
@@ -102,7 +108,7 @@ def in_utc(time: datetime, zone: tzinfo | None) -> datetime:
 
 
 def _month(name: str) -> int:
-    """0 if there is none of that name."""
+    """The month's number, or 0 if the name fits no one month."""
     if name.isdecimal():
         return int(name)
     start = fold(name)
@@ -111,10 +117,13 @@ def _month(name: str) -> int:
 
 
 def _since_midnight(clock: re.Match[str]) -> timedelta:
-    hour, minute = int(clock["hour"] or 0), int(clock["minute"] or 0)
+    hour = int(clock["hour"] or 0)
+    minute = int(clock["minute"] or 0)
     second = float((clock["second"] or "0").replace(",", "."))
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (clock["half"] and hour > 12):
         raise ValueError("no such time of day")
     if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+        hour %= 12
+        if clock["half"].lower() == "p":
+            hour += 12
     return timedelta(hours=hour, minutes=minute, seconds=second)

@@ -17,7 +17,8 @@ class _Loader(yaml.SafeLoader):
     }
 
     def compose_mapping_node(self, anchor: Any) -> Any:
-        node, seen = super().compose_mapping_node(anchor), set()
+        node = super().compose_mapping_node(anchor)
+        seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.tag not in _KEPT_TAGS:
                 if key.value in seen:
@@ -31,18 +32,22 @@ def parse_yaml(text: str) -> Any:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
-        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        raise InputError(f"{place}{error.problem}{_hint(text, mark.line) if mark else ''}") from None
+        if mark is None:
+            raise InputError(str(error.problem)) from None
+        place = f"line {mark.line + 1}, column {mark.column + 1}"
+        raise InputError(f"{place}: {error.problem}{_hint(text, mark.line)}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(str(error).splitlines()[0]) from None
 
 
 def _hint(text: str, line: int) -> str:
-    """About what cannot be seen. The parser may only stumble on the line after it."""
+    """A hint about white space that cannot be seen. The parser may only fail on the line after it."""
     near = text.splitlines()[max(line - 1, 0) : line + 1]
     if any("\xa0" in one for one in near):
         return "; there is a no-break space on this line or the one before"
-    return "; indent with spaces, not tabs" if any(re.match(r" *\t", one) for one in near) else ""
+    if any(re.match(r" *\t", one) for one in near):
+        return "; indent with spaces, not tabs"
+    return ""
 
 
 class _Dumper(yaml.SafeDumper):

@@ -48,17 +48,19 @@ def parse_book(data: bytes, name: str) -> Book:
         return Book(name, {Path(name).stem: csv_opener(data, name)})
     from keelplan.files.sheets.xlsx_reader import Xlsx  # CSV needs no openpyxl.
 
-    workbook, book = Xlsx(data, name), Book(name)
+    workbook = Xlsx(data, name)
+    book = Book(name)
     grid_of = cache(workbook.grid)
 
     def sheet_table(title: str, match: Matcher, required: Collection[str], spelling: Spelling) -> Table:
-        grid, place = grid_of(title), f"{name}, sheet {title}"
+        grid = grid_of(title)
+        place = f"{name}, sheet {title}"
         table = Table(place, _with_headings_joined(grid.rows, match).items(), match, required, spelling)
         table.epoch = workbook.epoch
-        if hidden := [str(number) for number in grid.hidden if number > table.heading_row]:
-            book.notes.append(
-                f"{place}: hidden rows are read too ({', '.join(hidden[:10])}{'...' * (len(hidden) > 10)})"
-            )
+        hidden = [str(number) for number in grid.hidden if number > table.heading_row]
+        if hidden:
+            more = "..." if len(hidden) > 10 else ""
+            book.notes.append(f"{place}: hidden rows are read too ({', '.join(hidden[:10])}{more})")
         return table
 
     book.tables = {title: partial(sheet_table, title) for title in workbook.titles}

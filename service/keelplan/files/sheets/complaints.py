@@ -19,10 +19,12 @@ def placed(complaint: str, records: dict[str, Record]) -> str | None:
     item = next((start for start in _starts(path) if start in records), None)
     if item is None:
         return None
-    record, field = records[item], re.sub(r"\[\d+\]", "", path.removeprefix(item).lstrip("."))
+    record = records[item]
+    field = re.sub(r"\[\d+\]", "", path.removeprefix(item).lstrip("."))
     complaint = _ITEM.sub(lambda other: _row_of(records.get(other[0]), record) or other[0], complaint)
-    if child := next((child for child in record.sheet.children if ".".join(child.path) == field), None):
-        return f"{record.row.place()}: on the sheet {child.title}: {complaint}"
+    for child in record.sheet.children:
+        if ".".join(child.path) == field:
+            return f"{record.row.place()}: on the sheet {child.title}: {complaint}"
     if not field and not item and complaint.startswith("'end'"):
         field = "end"
     key = _key(record, field, complaint)
@@ -31,7 +33,8 @@ def placed(complaint: str, records: dict[str, Record]) -> str | None:
             (c for c in record.sheet.columns if f"{c.key}.".startswith(f"{field}.") and c.kind != "group"), None
         )
         if not any(record.sheet.column(given) is wanted for given in record.row.table.index):
-            kind, key = "column" if record.sheet.parent else "row", None
+            kind = "column" if record.sheet.parent else "row"
+            key = None
             complaint = complaint.replace("this field", f"a {kind} headed {wanted.label if wanted else field!r}", 1)
     elif key is None and field:
         complaint = f"{field}: {complaint}"
@@ -39,7 +42,7 @@ def placed(complaint: str, records: dict[str, Record]) -> str | None:
 
 
 def _starts(path: str) -> Iterator[str]:
-    """The longest first."""
+    """The paths of the rows that may hold this field, the longest first."""
     yield from (path[: match.end()] for match in reversed(list(re.finditer(r"\]", path))))
     if "[" not in path:
         yield ""
@@ -48,7 +51,9 @@ def _starts(path: str) -> Iterator[str]:
 def _row_of(other: Record | None, record: Record) -> str | None:
     if other is None:
         return None
-    return f"row {other.row.line}" + ("" if other.sheet is record.sheet else f" of {other.sheet.title}")
+    if other.sheet is record.sheet:
+        return f"row {other.row.line}"
+    return f"row {other.row.line} of {other.sheet.title}"
 
 
 def _key(record: Record, field: str, complaint: str) -> str | None:

@@ -22,7 +22,8 @@ Record = dict[str, object]  # a row's cells, by the keys that `Sheet.match` give
 
 
 def scenario_pages(scenario: Scenario, zone: tzinfo = UTC) -> list[Page]:
-    settings, fields = layout(type(scenario)), scenario.model_dump(exclude_unset=True)
+    settings = layout(type(scenario))
+    fields = scenario.model_dump(exclude_unset=True)
     records: dict[Sheet, list[Record]] = {sheet: [] for sheet in settings.family()}
     _collect(settings, [fields], {}, records)
     (chosen,) = records.pop(settings)
@@ -44,21 +45,26 @@ def record_of(sheet: Sheet, fields: dict[str, Any]) -> Record:
             continue
         if column.kind == "amounts" and value:
             record |= {f"{column.key}:{name}": amount for name, amount in value.items()}
-        elif (cell := _cell(column, value)) is not None:
-            record[column.key] = cell
+        else:
+            cell = _cell(column, value)
+            if cell is not None:
+                record[column.key] = cell
     return record
 
 
 def shown_columns(columns: Sequence[Column], records: Sequence[Record], products: Sequence[str]) -> dict[str, Column]:
     """Those that are required, common or used, with one for each product where there is a quantity of each."""
-    used, shown = dict.fromkeys(key for record in records for key in record), {}
+    used = dict.fromkeys(key for record in records for key in record)
+    shown = {}
     for column in columns:
         wanted = column.required or column.words.common
         if column.key in used or (wanted and column.kind != "amounts"):
             shown[column.key] = column
         if column.kind == "amounts":
             names = [key.partition(":")[2] for key in used if key.startswith(f"{column.key}:")]
-            for name in dict.fromkeys([*names, *(products if wanted else ())]):
+            if wanted:
+                names += products
+            for name in dict.fromkeys(names):
                 words = column.words._replace(label=f"{column.label}: {name}")
                 shown[f"{column.key}:{name}"] = replace(column, words=words)
     return shown
@@ -84,7 +90,8 @@ def _collect(sheet: Sheet, items: list[dict[str, Any]], link: Record, records: d
         records[sheet].append(link | record_of(sheet, item))
         own = link | {f"^{sheet.key}/{key}": item.get(key) for key in sheet.identity}
         for child in sheet.children:
-            if (rows := _at(item, child.path)) is not _ABSENT and rows:
+            rows = _at(item, child.path)
+            if rows is not _ABSENT and rows:
                 _collect(child, rows, own, records)
 
 
@@ -106,11 +113,15 @@ def _cell(column: Column, value: Any) -> object:
         return None if value else NONE
     if column.kind == "names":
         return ", ".join(map(_quoted, value)) or NONE
-    return ("yes" if value else "no") if column.kind == "flag" else value
+    if column.kind == "flag":
+        return "yes" if value else "no"
+    return value
 
 
 def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"' if re.search('[,;"\n]', name) or name.lower() == NONE else name
+    if re.search('[,;"\n]', name) or name.lower() == NONE:
+        return '"' + name.replace('"', '""') + '"'
+    return name
 
 
 def _settings_page(sheet: Sheet, record: Record) -> Page:

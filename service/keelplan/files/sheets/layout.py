@@ -111,9 +111,9 @@ class Sheet:
         """The key of a heading's column; for a quantity of one product, with a colon and the product."""
         if heading.startswith("#"):
             return None
-        for mark in ":.":
-            name, _, product = heading.rpartition(mark) if mark == "." else heading.partition(mark)
-            if product.strip() and (column := self._named(name)) and column.kind == "amounts":
+        for name, _, product in (heading.partition(":"), heading.rpartition(".")):
+            column = self._named(name) if product.strip() else None
+            if column and column.kind == "amounts":
                 return f"{column.key}:{_QUANTITY_UNIT.sub('', product).strip()}"
         column = self._named(heading)
         return column.key if column else None
@@ -122,6 +122,7 @@ class Sheet:
         return self._names.get(fold(heading)) or self._names.get(fold(without_brackets(heading)))
 
     def family(self) -> Iterator["Sheet"]:
+        """This sheet and all those below it."""
         yield self
         for child in self.children:
             yield from child.family()
@@ -142,7 +143,9 @@ def sheet_of(key: str) -> Sheet:
 def sheet_titled(title: str, root: Sheet) -> Sheet | None:
     """Spreadsheet programs name a saved sheet like `fleet - Orders.csv`."""
     names = sheet_names(root)
-    return None if title.startswith("#") else names.get(fold(title)) or names.get(fold(title.rpartition(" - ")[2]))
+    if title.startswith("#"):
+        return None
+    return names.get(fold(title)) or names.get(fold(title.rpartition(" - ")[2]))
 
 
 @cache
@@ -156,9 +159,11 @@ def sheet_names(root: Sheet) -> dict[str, Sheet]:
 
 def _add_columns(sheet: Sheet, model: type[BaseModel], prefix: str, required: bool) -> None:
     for name, info in model.model_fields.items():
-        key, annotation = prefix + (info.alias or name), _bare(info.annotation)
+        key = prefix + (info.alias or name)
+        annotation = _bare(info.annotation)
         default = None if info.is_required() else info.get_default(call_default_factory=True)
-        kind, needed = _kind(annotation), required and info.is_required()
+        kind = _kind(annotation)
+        needed = required and info.is_required()
         if kind == "rows" and sheet.parent and not sheet.identity:
             kind = "json"  # Its rows could not say whose they are.
         if kind == "rows":
@@ -175,7 +180,10 @@ def _add_columns(sheet: Sheet, model: type[BaseModel], prefix: str, required: bo
 
 def _add_sheet(parent: Sheet, path: str, model: type[BaseModel], description: str | None, required: bool) -> None:
     key = f"{parent.key}.{path}".lstrip(".")
-    title = _label(key if len(key) <= TITLE_LENGTH else key[-TITLE_LENGTH:].partition(".")[2] or key[:TITLE_LENGTH])
+    short_key = key
+    if len(key) > TITLE_LENGTH:
+        short_key = key[-TITLE_LENGTH:].partition(".")[2] or key[:TITLE_LENGTH]
+    title = _label(short_key)
     sheet = Sheet(key, wording.SHEETS.get(key) or Words(title, description or ""), parent, required)
     sheet.identity = _KEYS.get(key, ("id",) if "id" in model.model_fields else ())
     parent.children.append(sheet)
@@ -189,7 +197,7 @@ def _label(key: str) -> str:
 
 
 def _bare(annotation: Any) -> Any:
-    """Without its constraints, and without None."""
+    """The type without its constraints, and without None."""
     if get_origin(annotation) is Annotated:
         return _bare(get_args(annotation)[0])
     if get_origin(annotation) in (Union, UnionType):
@@ -199,12 +207,15 @@ def _bare(annotation: Any) -> Any:
 
 
 def _kind(annotation: Any) -> Kind:
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if origin is Literal:
         return "choice" if all(isinstance(choice, str) for choice in arguments) else "json"
     if origin is list:
         item = _kind(_bare(arguments[0]))
-        return "rows" if item == "group" else "names" if item in ("text", "choice") else "json"
+        if item == "group":
+            return "rows"
+        return "names" if item in ("text", "choice") else "json"
     if origin is dict:
         return "amounts" if _bare(arguments[1]) is float else "json"
     if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):

@@ -29,7 +29,8 @@ def entries(sheet: Sheet, rows: list[Row], notes: list[str]) -> list[Row]:
 
 def _gives_units(sheet: Sheet, row: Row) -> bool:
     """It has words where numbers belong, and nothing where names do."""
-    filled = {key: text for key in row.table.index if (text := row.text(key))}
+    texts = {key: row.text(key) for key in row.table.index}
+    filled = {key: text for key, text in texts.items() if text}
     return bool(filled) and all(sheet.column(key).is_measured and _UNIT.fullmatch(text) for key, text in filled.items())
 
 

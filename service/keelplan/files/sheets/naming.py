@@ -33,14 +33,17 @@ class Names:
         products = self._known["product"]
         self._only_product = carried[0] if len(products) == 1 else None
         self._codes = {port: port for port in known["port"]}
-        self._codes |= {r.fields["id"]: code for r in ports if "id" in r.fields and (code := r.text("~locode"))}
+        for record in ports:
+            if "id" in record.fields and (code := record.text("~locode")):
+                self._codes[record.fields["id"]] = code
 
     def port(self, name: str) -> str:
         return self._meant("port", name)
 
     def settle(self, record: Record) -> None:
         for column in record.sheet.columns:
-            kind, last = _KINDS.get(column.path[-1]), column.path[-1]
+            kind = _KINDS.get(column.path[-1])
+            last = column.path[-1]
             if kind is None or column.kind not in ("text", "names", "amounts"):
                 continue
             holder: Any = record.fields
@@ -60,27 +63,35 @@ class Names:
                 holder[last] = self._only_product
 
     def _meant(self, kind: str, name: str) -> str:
-        """Unchanged unless exactly one fits."""
+        """The scenario's spelling of a name. It is left unchanged unless exactly one fits."""
         options = self._known[kind].get(loosely(name), set())
         if kind == "order" and name not in options:
             contract, _, number = name.rpartition("-")
-            if number.isdecimal() and (contracts := self._known["contract"].get(loosely(contract), set())):
-                options = {name} if contract in contracts else options | {f"{c}-{number}" for c in contracts}
+            contracts = self._known["contract"].get(loosely(contract), set())
+            if number.isdecimal() and contract in contracts:
+                options = {name}
+            elif number.isdecimal():
+                options = options | {f"{known}-{number}" for known in contracts}
         if kind == "port" and not options:
-            options = {port for port, code in self._codes.items() if _same_port(name, code)}
-            self._known[kind][loosely(name)] = options = options or {name}
+            options = {port for port, code in self._codes.items() if _same_port(name, code)} or {name}
+            self._known[kind][loosely(name)] = options
         return next(iter(options)) if len(options) == 1 else name
 
 
 def respell_products(records: list[Record]) -> None:
     """A heading that is all in one case, as `CAPACITY: DIESEL` is, leaves its product's spelling to the cells."""
-    typed = {loosely(name): name for record in reversed(records) if (name := record.fields.get("product"))}
+    products = [record.fields.get("product") for record in records]
+    typed = {loosely(name): name for name in reversed(products) if name}  # The first spelling counts.
     for record in records:
-        table, capacity = record.row.table, record.fields.get("capacity", {})
+        table = record.row.table
+        capacity = record.fields.get("capacity", {})
         for name in list(capacity):
-            heading = table.heading(key) if (key := f"capacity:{name}") in table else ""
-            flattened = heading.isupper() or heading.islower()
-            capacity[typed.get(loosely(name), name) if flattened else name] = capacity.pop(name)
+            key = f"capacity:{name}"
+            heading = table.heading(key) if key in table else ""
+            spelt = name
+            if heading.isupper() or heading.islower():
+                spelt = typed.get(loosely(name), name)
+            capacity[spelt] = capacity.pop(name)
 
 
 def locate(port: Record, notes: list[str]) -> None:

@@ -36,7 +36,8 @@ def page_csv(page: Page, zone: tzinfo = UTC) -> bytes:
             return f"'{value}" if _FORMULA.match(value) else value
         return text_of(value)
 
-    writer = csv.writer(output := io.StringIO())
+    output = io.StringIO()
+    writer = csv.writer(output)
     writer.writerow(text(column.label) for column in page.columns)
     writer.writerows(map(text, row) for row in page.rows)
     return output.getvalue().encode("utf-8-sig")

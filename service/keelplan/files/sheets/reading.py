@@ -63,7 +63,9 @@ def read_scenario(book: Book, spelling: Spelling | None = None, model: type[Scen
 
 def read_part(book: Book, part: Part, into: Scenario, spelling: Spelling | None = None) -> Imported:
     """The scenario with all its orders, or its whole plan, replaced."""
-    sheet, spelling, openers = sheet_of(part), spelling or Spelling(), _openers(book, layout(), strict=False)
+    sheet = sheet_of(part)
+    spelling = spelling or Spelling()
+    openers = _openers(book, layout(), strict=False)
     if len(book.tables) == 1:
         openers = {sheet: next(iter(book.tables.values()))}
     if sheet not in openers:
@@ -85,7 +87,8 @@ def read_part(book: Book, part: Part, into: Scenario, spelling: Spelling | None 
 
 
 def _openers(book: Book, root: Sheet, strict: bool) -> dict[Sheet, Opener]:
-    names, titles = sheet_names(root), dict[Sheet, str]()
+    names = sheet_names(root)
+    titles = dict[Sheet, str]()
     for title in book.tables:
         sheet = sheet_titled(title, root)
         if sheet and titles.setdefault(sheet, title) != title:
@@ -107,9 +110,10 @@ def _rows(opener: Opener, sheet: Sheet, spelling: Spelling, notes: list[str]) ->
     return entries(sheet, [row for row in table if fold(row.text("~change") or "") != DROPPED], notes)
 
 
-def _size_up(rows: list[Row], holds: list[float]) -> None:
+def _infer_decimal_mark(rows: list[Row], holds: list[float]) -> None:
     """The last clue to how a table's numbers are written: beside a ship that holds 160000, `150,000` is not 150."""
-    table, holds = rows[0].table, [hold for hold in holds if hold > 0]
+    table = rows[0].table
+    holds = [hold for hold in holds if hold > 0]
     cargoes = [key for key in table.index if key.startswith(("quantity", "load", "discharge"))]
     if holds and cargoes and not table.decimal_marks(rows[0]):
         for row, key in product(rows, cargoes):
@@ -126,12 +130,16 @@ def _records(rows: dict[Sheet, list[Row]], holds: list[float], notes: list[str])
             check_headings(sheet, table, found, notes)
             kinds = {key: sheet.column(key).kind for key in table.index}
             table.of_words = {key for key, kind in kinds.items() if kind in ("text", "names", "json")}
-            table.neighbours = shared = values.setdefault(table.delimiter, [])
+            shared = values.setdefault(table.delimiter, [])
             shared += (row.raw(key) for row in found for key in kinds.keys() - table.of_words)
+            table.neighbours = shared
     records: dict[Sheet, list[Record]] = {}
-    for sheet in (sheet for sheet, found in rows.items() if found):
-        _size_up(rows[sheet], holds)
-        records[sheet] = read = [read_record(sheet, row) for row in rows[sheet]]
+    for sheet, found in rows.items():
+        if not found:
+            continue
+        _infer_decimal_mark(found, holds)
+        read = [read_record(sheet, row) for row in found]
+        records[sheet] = read
         if sheet.key == "vessels":
             holds = [hold for record in read for hold in record.fields.get("capacity", {}).values()]
         if sheet.key == "plan" and "id" not in read[0].row.table:
@@ -150,8 +158,9 @@ def _attach(records: list[Record], parents: list[Record], sheet: Sheet, above: S
 
     owners: dict[tuple[str, ...], Record] = {}
     for parent in parents:
-        for column in (above.by_key[key] for key in above.identity if key not in parent.fields):
-            if column.required:
+        for key in above.identity:
+            column = above.by_key[key]
+            if column.required and key not in parent.fields:
                 raise parent.row.error(column.key, f"{column.label} is required")
         owners.setdefault((*link_of(parent), *(parent.fields.get(key, "") for key in above.identity)), parent)
     alike: dict[tuple[str, ...], list[Record]] = {}
@@ -161,7 +170,8 @@ def _attach(records: list[Record], parents: list[Record], sheet: Sheet, above: S
         link = link_of(record)
         found = [owners[link]] if link in owners else alike.get(tuple(map(loosely, link)), [])
         if len(found) != 1:
-            wanted, known = " / ".join(filter(None, link)), [" / ".join(filter(None, other)) for other in owners]
+            wanted = " / ".join(filter(None, link))
+            known = [" / ".join(filter(None, other)) for other in owners]
             problem = f"the sheet {above.title} has no {wanted!r}{suggestion(wanted, known)}"
             raise record.row.error(sheet.links[0].key, problem if wanted else f"{sheet.links[0].label} is required")
         found[0].holder(sheet.path).setdefault(sheet.path[-1], []).append(record.fields)
@@ -171,7 +181,8 @@ def _drop_orphans(fields: dict[str, Any], before: Scenario, book: Book) -> None:
     """A call cannot stay in the plan if its order has gone, or is now for another port."""
     now = {(order.get("id"), order.get("port")) for order in fields["orders"]}
     gone = {order.id for order in before.orders if (order.id, order.port) not in now}
-    if orphans := [call.id for call in before.plan if call.order in gone]:
+    orphans = [call.id for call in before.plan if call.order in gone]
+    if orphans:
         fields["plan"] = [call for call in fields["plan"] if call.get("order") not in gone]
         book.notes.append(
             f"{book.name}: calls leave the plan, as their orders have gone or moved: {', '.join(orphans)}"

@@ -37,13 +37,14 @@ class Record:
         """The mapping that holds the field at that path."""
         fields = self.fields
         for part in path[:-1]:
-            if (fields := fields.setdefault(part, {})) is None:
+            fields = fields.setdefault(part, {})
+            if fields is None:
                 raise self.row.error(None, f"{part} is said to be absent, but has values")
         return fields
 
 
 def check_headings(sheet: Sheet, table: Cells, rows: list[Row], notes: list[str]) -> None:
-    """Nothing that was typed is passed over in silence."""
+    """Refuses a filled column that is unknown or in another unit, and notes one that has no heading."""
     keys = {index: key for key, index in table.index.items()}
     filled = {index: row for row in reversed(rows) for index, cell in enumerate(row.cells) if not is_blank(cell)}
     for index, row in sorted(filled.items()):
@@ -74,7 +75,9 @@ def check_unit(column: Column, stated: str, place: str) -> None:
 
 
 def read_record(sheet: Sheet, row: Row) -> Record:
-    record, table, usual = Record(sheet, row, {}), row.table, row.table.spelling
+    record = Record(sheet, row, {})
+    table = row.table
+    usual = row.table.spelling
     if sheet.parent and (zone := row.read("~timezone", lambda cell: parse_zone(text_of(cell)))):
         table.spelling = replace(usual, timezone=zone)
     for key in sorted(table.index, key=lambda key: key.partition(":")[0].count(".")):  # a group before its parts
@@ -96,30 +99,36 @@ def choice(row: Row, key: str, choices: tuple[str, ...]) -> Any:
 
 
 def _read_cell(record: Record, column: Column, key: str, name: str) -> None:
-    row, path = record.row, column.path
+    row = record.row
+    path = column.path
     if column.kind != "text" and not name and str(row.text(key)).lower() == NONE and NONE not in column.choices:
         empty: dict[str, object] = {"names": [], "rows": [], "amounts": {}}
         if column.kind in empty or column.default is not None:
             record.holder(path)[path[-1]] = empty.get(column.kind)
     elif column.kind == "amounts":
-        if (amount := row.number(key)) is not None:
+        amount = row.number(key)
+        if amount is not None:
             amounts = record.holder(path).setdefault(path[-1], {})
             if amounts.setdefault(name or record.text("~product") or "", amount) != amount:
                 raise row.error(key, "another column gives another quantity of the same product")
-    elif (value := _value(record, column)) is not None:
-        record.holder(path)[path[-1]] = value
-    elif column.kind == "group" and row.flag(key) is False:
-        record.holder(path)[path[-1]] = None
+    else:
+        value = _value(record, column)
+        is_switched_off = value is None and column.kind == "group" and row.flag(key) is False
+        if value is not None or is_switched_off:
+            record.holder(path)[path[-1]] = value
 
 
 def _value(record: Record, column: Column) -> object:
-    row, key = record.row, column.key
+    row = record.row
+    key = column.key
     match column.kind:
         case "number" if column.path[-1] in ("lat", "lon"):
             return row.degrees(key, "NS" if column.path[-1] == "lat" else "EW")
         case "number" | "whole":
             number = row.number(key)
-            return int(number) if number is not None and number.is_integer() and abs(number) < 2**53 else number
+            if number is not None and number.is_integer() and abs(number) < 2**53:
+                return int(number)
+            return number
         case "time":
             return row.time(key)
         case "flag":
@@ -128,7 +137,8 @@ def _value(record: Record, column: Column) -> object:
             return choice(row, key, column.choices)
         case "names":
             parts = _NAMES.findall(record.text(key) or "")
-            return [name for quoted, plain in parts if (name := quoted.replace('""', '"') or plain.strip())]
+            names = [quoted.replace('""', '"') or plain.strip() for quoted, plain in parts]
+            return [name for name in names if name]
         case "json":
             return row.read(key, _json)
         case "group":
@@ -141,7 +151,8 @@ def _value(record: Record, column: Column) -> object:
 def _group(record: Record, column: Column) -> object:
     """One number stands for both ends of a range, and yes for a group on default terms."""
     parts = [other for other in record.sheet.columns if other.path[:-1] == column.path]
-    if {"min", "max"} <= (names := {part.path[-1] for part in parts}) <= {"min", "service", "max"}:
+    names = {part.path[-1] for part in parts}
+    if {"min", "max"} <= names <= {"min", "service", "max"}:
         number = record.row.number(column.key)
         return None if number is None else dict.fromkeys(names, number)
     try:

@@ -15,16 +15,22 @@ REMEDY = "add the row '{setting}' to the Settings, with {choices}"
 _COLUMNS = matcher({"setting": ["settings", "field", "name", "key", "parameter"], "value": ["values"]})
 
 
-class _Turned(Cells):
+class _Transposed(Cells):
     """The settings as one row, whose cells are still named by where they really are."""
 
     def __init__(self, table: Table, rows: list[Row], sheet: Sheet) -> None:
         labels = [row.text("setting") or "" for row in rows]
         super().__init__(table.name, table.heading_row, labels, table.spelling, table.delimiter)
-        self._table, self._rows, self.epoch = table, rows, table.epoch
+        self._table = table
+        self._rows = rows
+        self.epoch = table.epoch
         for index, label in enumerate(labels):
-            if (key := sheet.match(label)) and (first := self.index.setdefault(key, index)) != index:
-                raise rows[index].error("setting", f"{label!r} is already set in row {rows[first].line}")
+            key = sheet.match(label)
+            if not key:
+                continue
+            if key in self.index:
+                raise rows[index].error("setting", f"{label!r} is already set in row {rows[self.index[key]].line}")
+            self.index[key] = index
 
     def place(self, row: int, index: int | None = None) -> str:
         if index is None:
@@ -37,7 +43,7 @@ def read_settings(opener: Opener, sheet: Sheet, given: Spelling) -> Row:
     """Its table's spelling is that of the whole workbook. What the user has given comes before what it says."""
     table = opener(_COLUMNS, ("setting", "value"), given)
     rows = list(table)
-    row = Row(_Turned(table, rows, sheet), 0, [row.raw("value") for row in rows])
+    row = Row(_Transposed(table, rows, sheet), 0, [row.raw("value") for row in rows])
     version = row.number("~version")
     if version is not None and version > VERSION:
         raise InputError(f"{row.place('~version')}: this keelplan reads workbooks up to format {VERSION}; upgrade it")

@@ -37,20 +37,29 @@ class Xlsx:
 
     def grid(self, title: str) -> Grid:
         """openpyxl's public readers either miss merged cells, or make an object for every cell that one covers."""
-        sheet, book, rows, size = self._book[title], self._book, {}, 0
+        sheet = self._book[title]
+        book = self._book
+        rows = {}
+        size = 0
         with self._reading(), sheet._get_source() as source:
             formats = (book._date_formats, book._timedelta_formats)
             parser = _Parser(source, sheet._shared_strings, True, self.epoch, *formats)
             parser.uncalculated = self._uncalculated
             for number, cells in parser.parse():
-                if values := {cell["column"]: cell["value"] for cell in cells if not is_blank(cell["value"])}:
-                    self._require_room(size := size + max(values), title)
+                values = {cell["column"]: cell["value"] for cell in cells if not is_blank(cell["value"])}
+                if values:
+                    size += max(values)
+                    self._require_room(size, title)
                     rows[number] = [values.get(column) for column in range(1, max(values) + 1)]
-            width, last = max(map(len, rows.values()), default=0), max(rows, default=0)
-            for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-                left, right = merged.min_col - 1, min(merged.max_col, width)
+            width = max(map(len, rows.values()), default=0)
+            last = max(rows, default=0)
+            merged_ranges = parser.merged_cells.mergeCell if parser.merged_cells else ()
+            for merged in merged_ranges:
+                left = merged.min_col - 1
+                right = min(merged.max_col, width)
                 covered = range(merged.min_row, min(merged.max_row, last) + 1)
-                self._require_room(size := size + len(covered) * max(right, 1), title)
+                size += len(covered) * max(right, 1)
+                self._require_room(size, title)
                 value = next(iter(rows.get(merged.min_row, [])[left:]), None)
                 for row in (rows[number] for number in covered if number in rows):
                     row += [None] * (right - len(row))
@@ -79,7 +88,8 @@ class _Parser(WorkSheetParser):  # type: ignore[misc,unused-ignore]
 
     def parse_cell(self, element: Any) -> Any:
         cell: Any = super().parse_cell(element)
-        value, formula = cell["value"], element.find(FORMULA_TAG) is not None
+        value = cell["value"]
+        formula = element.find(FORMULA_TAG) is not None
         if formula and ((value is None and element.get("t") != "str") or (self.uncalculated and value == 0)):
             cell["value"] = _NO_VALUE
         elif cell["data_type"] == "e":

@@ -16,7 +16,11 @@ from keelplan.files.cells import column_letters, text_of
 from keelplan.files.sheets.pages import Mark, Page
 
 TIME_FORMAT = "yyyy-mm-dd hh:mm"
-LONGEST_TEXT, WIDEST_COLUMN, LAST_ROW, LINE_HEIGHT, MARGIN = 32_767, 100, 1_048_576, 15, 3
+LONGEST_TEXT = 32_767
+WIDEST_COLUMN = 100
+LAST_ROW = 1_048_576
+LINE_HEIGHT = 15
+MARGIN = 3
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _FILLS = {"heading": "1F3A5F", "optional": "DCE6F1", "added": "C6EFCE", "changed": "FFEB9C", "dropped": "FFC7CE"}
 _FONTS: dict[str, dict[str, Any]] = {
@@ -60,10 +64,8 @@ def _write_page(sheet: Any, page: Page, zone: tzinfo) -> None:
             cell = sheet.cell(number + 2, index + 1)
             length = _put(cell, value, zone)
             _mark(cell, page.marks.get((number, index)))
-            widths[index], lines = (
-                max(widths[index], length + MARGIN),
-                max(lines, ceil(length / (WIDEST_COLUMN - MARGIN))),
-            )
+            widths[index] = max(widths[index], length + MARGIN)
+            lines = max(lines, ceil(length / (WIDEST_COLUMN - MARGIN)))
             cell.alignment = _RIGHT if numeric[index] else _LEFT
         if lines > 1:
             sheet.row_dimensions[number + 2].height = min(lines * LINE_HEIGHT, 400)
@@ -75,17 +77,20 @@ def _write_page(sheet: Any, page: Page, zone: tzinfo) -> None:
             whole.number_format = TIME_FORMAT if column.kind == "time" else "@"
     _add_help(sheet, page)
     sheet.freeze_panes = "B2" if page.for_entry else "A2"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.print_title_rows = True, "1:1"
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.print_title_rows = "1:1"
 
 
 def _put(cell: Any, value: object, zone: tzinfo) -> int:
-    """Gives about how many characters it shows."""
+    """Writes the value into the cell, and returns about how many characters it shows."""
     if isinstance(value, datetime):
         local = value.astimezone(zone)
         if local.microsecond or local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset():
             return _put(cell, stamp(local), zone)  # A date cell could not hold it exactly.
-        cell.value, cell.number_format = local.replace(tzinfo=None), TIME_FORMAT
+        cell.value = local.replace(tzinfo=None)
+        cell.number_format = TIME_FORMAT
         return len(TIME_FORMAT)
     if isinstance(value, int | float):
         cell.value = text_of(value)  # openpyxl would round it to 16 digits.
@@ -115,12 +120,14 @@ def _mark(cell: Any, mark: Mark | str | None) -> None:
 def _add_help(sheet: Any, page: Page) -> None:
     """A hint on each heading, and a list wherever there is a fixed choice."""
     lists = {f"{column_letters(index)}{row + 2}": choices for (row, index), choices in page.choices.items()}
-    for index, column in enumerate(page.columns if page.for_entry else ()):
+    entry_columns = page.columns if page.for_entry else []
+    for index, column in enumerate(entry_columns):
         letters = column_letters(index)
         if column.words.hint:
             hint = DataValidation(prompt=column.words.hint[:255], showInputMessage=True, sqref=f"{letters}1")
             sheet.add_data_validation(hint)
-        if choices := ("yes", "no") if column.kind == "flag" else column.choices:
+        choices = ("yes", "no") if column.kind == "flag" else column.choices
+        if choices:
             lists[f"{letters}2:{letters}{LAST_ROW}"] = choices
     for cells, choices in lists.items():
         sheet.add_data_validation(DataValidation("list", f'"{",".join(choices)}"', allow_blank=True, sqref=cells))
