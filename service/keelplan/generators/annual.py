@@ -25,25 +25,26 @@ CUSTOMERS = {
     "Barcelona": (22, (41.33, 2.16)), "Zeebrugge": (28, (51.35, 3.22)), "Milford Haven": (28, (51.7, -5.08)),
     "Fujian": (26, (25.2, 118.98)), "Chita": (30, (34.98, 136.82)), "Tongyeong": (28, (34.95, 128.43)),
 }  # fmt: skip
-SIZES, SPOT_SIZE, SERVICE_KN, CALL_HOURS = (135_000, 140_000, 145_000), 140_000, 19, 20
+SIZES = (135_000, 140_000, 145_000)
+SPOT_SIZE = 140_000
+SERVICE_KN = 19
+CALL_HOURS = 20
 # The share of the fleet's days that the cargoes take.
 BUSY_SHARE = 0.8
 
 
 def instance(problem: str, days: int, chance: Random) -> Fields:
-    count, customers, tank, *totals = PROBLEMS[problem]
-    cargoes, spots = (numbers[(90, 180, 360).index(days)] for numbers in totals)
+    count, customers, tank, cargoes_by_horizon, spots_by_horizon = PROBLEMS[problem]
+    horizon = (90, 180, 360).index(days)
+    cargoes = cargoes_by_horizon[horizon]
+    spots = spots_by_horizon[horizon]
     names = list(CUSTOMERS)[:customers]
     far_days = mean(CUSTOMERS[name][0] for name in names[1:])
     near = max(round((cargoes * far_days - BUSY_SHARE * count * days) / (far_days - 8)), cargoes // customers)
     shares = [near, *(len(range(n, cargoes - near, customers - 1)) for n in range(customers - 1))]
     vessels = [_vessel(f"V{n + 1:02}", SIZES[n % 3], chance) for n in range(count)]
-    usual = mean(vessel["capacity"]["LNG"] for vessel in vessels)
-    rate, phase = (cargoes * usual + spots * SPOT_SIZE) / days, chance.uniform(0, 2 * pi)
-    # A plant makes more in the cool season.
-    rates = [1 + 0.04 * sin(2 * pi * day / 360 + phase) + chance.gauss(0, 0.02) for day in range(days)]
-    profile = [{"from": at(24 * day), "rate_per_day": round(rate * own / mean(rates))} for day, own in enumerate(rates)]
-    stock = {"product": "LNG", "level": round(0.6 * tank), "max": tank, "rate_per_day": round(rate), "profile": profile}
+    mean_size = mean(vessel["capacity"]["LNG"] for vessel in vessels)
+    stock = _plant_tank(tank, (cargoes * mean_size + spots * SPOT_SIZE) / days, days, chance)
     terms = {"call_hours": CALL_HOURS, "start_every_hours": 24}
     ports: list[Fields] = [{"id": PLANT[0], "position": position(PLANT[1]), "tanks": [stock]} | terms]
     ports += [{"id": name, "position": position(CUSTOMERS[name][1]), "berths": 2} | terms for name in names]
@@ -55,8 +56,26 @@ def instance(problem: str, days: int, chance: Random) -> Fields:
         "ports": ports,
         "routes": _routes(names),
         "vessels": vessels,
-        "contracts": [_contract(name, own, days, usual) for name, own in zip(names, turns, strict=True)],
+        "contracts": [_contract(name, own, days, mean_size) for name, own in zip(names, turns, strict=True)],
         "sales": [{"id": "Spot", "port": PLANT[0], "product": "LNG", "quantity": between(SPOT_SIZE, SPOT_SIZE)}],
+    }
+
+
+def _plant_tank(size: int, mean_rate: float, days: int, chance: Random) -> Fields:
+    """Production varies from day to day, and is higher in the cool season."""
+    phase = chance.uniform(0, 2 * pi)
+    factors = [1 + 0.04 * sin(2 * pi * day / 360 + phase) + chance.gauss(0, 0.02) for day in range(days)]
+    mean_factor = mean(factors)
+    profile = [
+        {"from": at(24 * day), "rate_per_day": round(mean_rate * factor / mean_factor)}
+        for day, factor in enumerate(factors)
+    ]
+    return {
+        "product": "LNG",
+        "level": round(0.6 * size),
+        "max": size,
+        "rate_per_day": round(mean_rate),
+        "profile": profile,
     }
 
 
@@ -72,14 +91,14 @@ def _turns(shares: list[int], days: int, chance: Random) -> list[list[float]]:
     return turns
 
 
-def _contract(name: str, turns: list[float], days: int, usual: float) -> Fields:
+def _contract(name: str, turns: list[float], days: int, mean_size: float) -> Fields:
     """Windows are seven days wide, unless they would overlap."""
     edges = [0, *(round((a + b) / 2) for a, b in pairwise(turns)), days]
     pickups = [
         window(24 * max(round(day) - 3, edges[n]), 24 * min(round(day) + 3, edges[n + 1] - 1))
         for n, day in enumerate(turns)
     ]
-    volume = between(0.98 * usual * len(turns) - 5000, 1.02 * usual * len(turns) + 5000)
+    volume = between(0.98 * mean_size * len(turns) - 5000, 1.02 * mean_size * len(turns) + 5000)
     terms = {"quantity": between(min(SIZES), max(SIZES)), "volume": volume, "delivery_days": CUSTOMERS[name][0] // 2}
     return {"id": name, "port": name, "product": "LNG", "pickups": pickups} | terms
 

@@ -19,9 +19,12 @@ DAILY_SHARE = 0.085
 
 def instance(group: str, days: int, chance: Random, size: tuple[int, int] | None = None) -> Fields:
     """`size` replaces the group's numbers of vessels and ports."""
-    kinds, (count, places) = GROUPS[group][0], size or GROUPS[group][1:]
-    products, names = PRODUCTS[:kinds], [f"Port {number + 1}" for number in range(places)]
-    sources, depots = names[: places // 4], names[places // 4 :]
+    kinds = GROUPS[group][0]
+    count, places = size or GROUPS[group][1:]
+    products = PRODUCTS[:kinds]
+    names = [f"Port {number + 1}" for number in range(places)]
+    sources = names[: places // 4]
+    depots = names[places // 4 :]
     made: dict[str, tuple[str, ...]]
     used: dict[str, tuple[str, ...]]
     if group == "C":
@@ -31,14 +34,17 @@ def instance(group: str, days: int, chance: Random, size: tuple[int, int] | None
         made = {name: (products[n % kinds],) for n, name in enumerate(sources)}
         used = {name: (products[n % kinds],) for n, name in enumerate(depots)}
     wishes = {(name, product): chance.uniform(0.5, 1.5) for name, own in used.items() for product in own}
-    scale = DAILY_SHARE * sum(SIZES[:count]) / sum(wishes.values()) / (1 + 0.25 * (kinds > 1))
+    scale = DAILY_SHARE * sum(SIZES[:count]) / sum(wishes.values())
+    if kinds > 1:
+        scale /= 1.25
     rates = {key: round(scale * wish) for key, wish in wishes.items()}
     ports = []
     for name in names:
         tanks = [_tank(product, -rates[name, product], chance) for product in used.get(name, ())]
         for product in made.get(name, ()):
-            needed = sum(rate for (_, own), rate in rates.items() if own == product)
-            tanks.append(_tank(product, round(needed / sum(product in own for own in made.values())), chance))
+            needed = sum(rate for (_, consumed), rate in rates.items() if consumed == product)
+            makers = [source for source, output in made.items() if product in output]
+            tanks.append(_tank(product, round(needed / len(makers)), chance))
         place = round(chance.uniform(-14, -7), 2), round(chance.uniform(75, 84), 2)
         terms = {"call_hours": 3, "call_cost": 500 * chance.randint(4, 10), "gap_hours": 2, "pump_rate_per_hour": 800}
         ports.append(
@@ -56,8 +62,12 @@ def instance(group: str, days: int, chance: Random, size: tuple[int, int] | None
 
 def _tank(product: str, rate: int, chance: Random) -> Fields:
     size = round(abs(rate) * chance.uniform(22, 32), -2)
-    level = size * (chance.uniform(0.45, 0.6) if rate > 0 else chance.uniform(0.45, 0.95))
-    price = {"overstock_cost": 100} if rate > 0 else {"backlog_cost": 500}
+    if rate > 0:
+        level = size * chance.uniform(0.45, 0.6)
+        price = {"overstock_cost": 100}
+    else:
+        level = size * chance.uniform(0.45, 0.95)
+        price = {"backlog_cost": 500}
     return {"product": product, "level": round(level, -1), "max": size, "rate_per_day": rate} | price
 
 

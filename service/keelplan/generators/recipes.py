@@ -12,7 +12,8 @@ NAMES = "N32, N41, N71, N87 or N105 with -B1 to -B5; C1, C2 or C3 with -90, -180
 
 def generate(name: str, seed: int) -> Scenario:
     name = name.upper()
-    chance, (family, _, variant) = Random(f"{name}/{seed}"), name.partition("-")
+    chance = Random(f"{name}/{seed}")
+    family, _, variant = name.partition("-")
     if family in short_term.SIZES and (variant or "B1") in short_term.BLOCKS:
         fields = short_term.instance(family, variant or "B1", Random(f"{family}/{seed}"), chance)
     elif family in annual.PROBLEMS and re.fullmatch("|90|180|360", variant):

@@ -50,8 +50,15 @@ MILES |= {(a, b): nm for a, row in zip(PLANTS, OUTBOUND_NM, strict=True) for b, 
 
 # Capacity, pumping rate, tonnes a day at the design speed, and daily boil-off.
 TYPES = ((120_000, 11_000, 95.3, 0.0015), (150_000, 13_000, 104.8, 0.0015), (260_000, 11_000, 115.3, 0.0))
-DESIGN_KN, FILL, HEEL, CALL_HOURS, WINDOW_HOURS, PERIOD_HOURS = 18, 0.95, 0.005, 6, 48, 720
-CONTRACT_PRICE, SPOT_PRICE, FOB_PRICE = 240, 276, 137
+DESIGN_KN = 18
+FILL = 0.95
+HEEL = 0.005
+CALL_HOURS = 6
+WINDOW_HOURS = 48
+PERIOD_HOURS = 720
+CONTRACT_PRICE = 240
+SPOT_PRICE = 276
+FOB_PRICE = 137
 
 
 @dataclass
@@ -66,7 +73,9 @@ class _Programme:
 
 
 def instance(size: str, block: str, chance: Random, disturbance: Random) -> Fields:
-    (count, slots, contracted, spots), (delay, spread), programme = SIZES[size], BLOCKS[block], _Programme()
+    count, slots, contracted, spots = SIZES[size]
+    delay, spread = BLOCKS[block]
+    programme = _Programme()
     vessels = [_vessel(f"V{n + 1}", TYPES[(1, 0, 1, 2)[n % 4]]) for n in range(count)]
     for number, vessel in enumerate(vessels):
         _walk(vessel, len(range(number, contracted, count)), programme, chance)
@@ -91,12 +100,9 @@ def instance(size: str, block: str, chance: Random, disturbance: Random) -> Fiel
         if port["id"] in PLANTS:
             port["slots"] = [window(hour, hour + WINDOW_HOURS) for hour in sorted(programme.slots[port["id"]])]
             volumes = [volume * max(disturbance.gauss(1, spread), 0) for volume in programme.volumes[port["id"]]]
+            volumes[0] += 10_000
             port["allocations"] = [
-                {
-                    "product": "LNG",
-                    "from": at(period * PERIOD_HOURS),
-                    "quantity": round(volume + 10_000 * (period == 0)),
-                }
+                {"product": "LNG", "from": at(period * PERIOD_HOURS), "quantity": round(volume)}
                 for period, volume in enumerate(volumes)
             ]
     last = max(3 * PERIOD_HOURS, *(hour for hour, _, _ in programme.deliveries))
@@ -144,23 +150,28 @@ def _charter(name: str, kind: tuple[int, int, float, float]) -> Fields:
 
 
 def _walk(vessel: Fields, deliveries: int, programme: _Programme, chance: Random) -> None:
-    size, laden = vessel["capacity"]["LNG"], chance.random() < 0.5
+    size = vessel["capacity"]["LNG"]
+    laden = chance.random() < 0.5
     boils = size * vessel.get("boil_off", {}).get("share_per_day", 0) / 24
-    stay, here, hour = (
-        CALL_HOURS + size / vessel["pump_rate_per_hour"],
-        chance.choice(list(PLANTS if laden else TERMINALS)),
-        0.0,
-    )
+    stay = CALL_HOURS + size / vessel["pump_rate_per_hour"]
+    here = chance.choice(list(PLANTS if laden else TERMINALS))
+    hour = 0.0
     vessel["start"] = {"port": here, "cargo": {"LNG": round(size * (FILL if laden else 0.04))}}
     while deliveries:
-        there = chance.choice(list(TERMINALS if laden else PLANTS))
-        at_sea = MILES[(here, there) if laden else (there, here)] / DESIGN_KN
-        hour += at_sea
         if laden:
+            there = chance.choice(list(TERMINALS))
+            at_sea = MILES[here, there] / DESIGN_KN
+            hour += at_sea
             programme.deliveries.append((hour, there, size * FILL - boils * at_sea))
+            deliveries -= 1
         else:
+            there = chance.choice(list(PLANTS))
+            hour += MILES[there, here] / DESIGN_KN
             programme.load(there, hour, size * FILL)
-        here, hour, deliveries, laden = there, hour + stay + chance.uniform(0, 24), deliveries - laden, not laden
+        here = there
+        hour += stay
+        hour += chance.uniform(0, 24)
+        laden = not laden
 
 
 def _order(name: str, hour: float, port: str, quantity: float) -> Fields:
