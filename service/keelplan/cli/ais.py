@@ -41,10 +41,13 @@ def ais(options: Namespace) -> int:
 
 def _prepared(options: Namespace, feed: Feed, at: datetime | str | None) -> tuple[Relay, Reading, float]:
     relay = Relay(feed.fleets, feed.fleets.labels, feed.send, feed.tally)
-    # Printing is a conversion, and leaves nothing out unless it is told to.
-    thin_seconds = options.thin if options.thin is not None else 0 if feed.prints else THIN_SECONDS
-    undated = (lambda: at) if isinstance(at, datetime | None) else (lambda: datetime.now(UTC).replace(microsecond=0))
-    return relay, Reading(relay.wanted, feed.tally, undated), thin_seconds
+
+    def undated() -> datetime | None:
+        if isinstance(at, str):  # NOW
+            return datetime.now(UTC).replace(microsecond=0)
+        return at
+
+    return relay, Reading(relay.wanted, feed.tally, undated), feed.thin_seconds(options.thin, THIN_SECONDS)
 
 
 def _from_files(options: Namespace, feed: Feed) -> None:
@@ -70,11 +73,13 @@ def _from_network(options: Namespace, feed: Feed) -> None:
     elif scheme in ("http", "https"):
         reports = _polled(options, feed, reading)
     else:
-        connect, backoff = partial(sockets.read_tcp, source, reading), feed.backoff()
+        connect = partial(sockets.read_tcp, source, reading)
+        backoff = feed.backoff()
         if scheme != "tcp":
             from keelplan.feeds.ais import aisstream  # Only it needs aiohttp.
 
-            if (key := secret(options, "aisstream_key")) is None:
+            key = secret(options, "aisstream_key")
+            if key is None:
                 raise InputError("aisstream.io needs a key: give --aisstream-key-file, or set KEELPLAN_AISSTREAM_KEY")
             url = aisstream.URL if source == "aisstream" else source
             connect = partial(aisstream.AisStream(url, key, relay.owners, reading).read)
@@ -86,9 +91,11 @@ def _from_network(options: Namespace, feed: Feed) -> None:
 
 def _polled(options: Namespace, feed: Feed, reading: Reading) -> sockets.Live:
     (source,) = options.sources
-    url, seconds = source, options.every
+    url = source
+    seconds = options.every
     if source == "digitraffic":
-        url, seconds = digitraffic.URL, max(seconds, digitraffic.LEAST_SECONDS)
+        url = digitraffic.URL
+        seconds = max(seconds, digitraffic.LEAST_SECONDS)
     provider = digitraffic.Digitraffic(url, reading)
     while True:
         yield from feed.backoff().call(provider.poll)

@@ -46,14 +46,23 @@ def alternatives(options: Namespace) -> int:
         _note(f"alternatives after search {next(searches)}: {len(so_far)}")
 
     found = find_alternatives(request, options.most, report=note)
+    matrix = None
     if options.matrix:
         _note("working out the matrix")
-    matrix = matrix_of(request) if options.matrix else None
+        matrix = matrix_of(request)
     if options.json:
-        shown = {"metric": stability_metric(request), "alternatives": [_as_json(base, one) for one in found]}
-        print(json.dumps(shown | ({"matrix": asdict(matrix)} if matrix else {})))
+        shown: dict[str, Any] = {
+            "metric": stability_metric(request),
+            "alternatives": [_as_json(base, one) for one in found],
+        }
+        if matrix:
+            shown["matrix"] = asdict(matrix)
+        print(json.dumps(shown))
     else:
-        render.show("\n".join([*_lines(base, found), *(_matrix_lines(matrix) if matrix else [])]))
+        lines = _lines(base, found)
+        if matrix:
+            lines += _matrix_lines(matrix)
+        render.show("\n".join(lines))
     if options.plot:
         _plot(options.plot, found)
     return 0
@@ -64,13 +73,14 @@ def _note(text: str) -> None:
 
 
 def _after_the_news(scenario: Scenario, options: Namespace) -> Request:
-    """All of it is one disruption: nothing is repaired on the way."""
-    core, name = Core(), scenario.fleet
+    """The repair that the feeds call for. All their news is one disruption: nothing is repaired on the way."""
+    core = Core()
+    name = scenario.fleet
     try:
         require_loaded(core.handle(scenario_event(scenario)).outputs)
     except InputError as error:
         raise InputError(f"{options.scenario}: {error}") from None
-    for path, entry in merged_feeds(options.feeds, scenario, options.at) if options.feeds else ():
+    for path, entry in merged_feeds(options.feeds or [], scenario, options.at):
         source = f"{path}:{entry.line}"
         if entry.problem:
             _note_rejections(core.intake.refuse(entry.raw, entry.problem, source, name).outputs)
@@ -79,7 +89,8 @@ def _after_the_news(scenario: Scenario, options: Namespace) -> Request:
     if core.ticket(name) is None:
         now = stamp(from_hours(core.fleets[name].state.situation.now))
         core.handle(json.dumps({"id": "keelplan alternatives", "type": "replan", "fleet": name, "time": now}).encode())
-    if (request := core.fleets[name].request()) is None:
+    request = core.fleets[name].request()
+    if request is None:
         raise InputError("the news leaves nothing to plan")
     return replace(request, seconds=scenario.policy.solve_seconds)
 
@@ -115,13 +126,16 @@ def _lines(base: Forecast, found: list[Alternative]) -> list[str]:
     rows: list[tuple[str, ...]] = [header]
     details = []
     for number, one in enumerate(found, 1):
-        after, notes = _after(base, one), {"recommended": one.recommended, "proven": one.answer.outcome == "proven"}
+        after = _after(base, one)
+        notes = {"recommended": one.recommended, "proven": one.answer.outcome == "proven"}
         money = one.cost.total, one.cost.total - found[-1].cost.total
         figures = (number, one.changes, *one.stability.model_dump().values(), *money, len(after.violations))
         rows.append((*map(figure, figures), ", ".join(note for note, holds in notes.items() if holds)))
         changes = call_changes(base.situation.plan, after.situation.plan) + sailing_changes(base, after)
-        details += ["", f"Alternative {number}" + ("" if changes else " keeps the plan in force.")]
-        details += [*(f"    - {c.message}" for c in changes), *(f"    ! {v.message}" for v in after.violations)]
+        heading = f"Alternative {number}" if changes else f"Alternative {number} keeps the plan in force."
+        details += ["", heading]
+        details += [f"    - {change.message}" for change in changes]
+        details += [f"    ! {violation.message}" for violation in after.violations]
     return [*table(rows), *details]
 
 
@@ -139,7 +153,8 @@ def _plot(path: str, found: list[Alternative]) -> None:
         for number, one in enumerate(found, 1):
             point = one.changes, one.cost.total - found[-1].cost.total
             axes.plot(*point, "o", color="C1" if one.recommended else "C0")
-            axes.annotate(f"{number}{', recommended' * one.recommended}", point, (5, 5), textcoords="offset points")
+            label = f"{number}, recommended" if one.recommended else str(number)
+            axes.annotate(label, point, (5, 5), textcoords="offset points")
         axes.set(title="The price of stability", xlabel="changes", ylabel="cost above the cheapest")
         axes.margins(0.12)
         axes.xaxis.get_major_locator().set_params(integer=True)

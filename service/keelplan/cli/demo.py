@@ -32,7 +32,8 @@ def demo(options: Namespace) -> int:
 
 
 async def _serve(options: Namespace, folder: Path) -> None:
-    stop, service = stop_signal(), EmbeddedService(folder, Options(solvers=1, tick_seconds=0))
+    stop = stop_signal()
+    service = EmbeddedService(folder, Options(solvers=1, tick_seconds=0))
     ports = [8080, 0] if options.port is None else [options.port]
     attended = sys.stdout.isatty() if options.stay is None else options.stay
     async with running(service), listening(service, "127.0.0.1", ports) as address:
@@ -52,12 +53,16 @@ class _Show:
     """If someone attends, each repair is a proposal, and the clock stands until it is decided."""
 
     def __init__(self, service: Service, options: Namespace, attended: bool, address: str) -> None:
-        self._service, self._options, self._attended, self._address = service, options, attended, address
+        self._service = service
+        self._options = options
+        self._attended = attended
+        self._address = address
         self._outputs: asyncio.Queue[Output] = asyncio.Queue()
         service.listeners = [self._outputs.put_nowait]
 
     async def play(self) -> None:
-        service, scenario = self._service, self._example(demo_feed.EXAMPLE)
+        service = self._service
+        scenario = self._example(demo_feed.EXAMPLE)
         await self._send(scenario_event(scenario))
         for hour in range(demo_feed.STEP_HOURS, demo_feed.LAST_HOUR + 1, demo_feed.STEP_HOURS):
             await asyncio.sleep(demo_feed.STEP_HOURS / self._options.hours_per_second)
@@ -69,13 +74,16 @@ class _Show:
                 await self._send(event)
         if plan := await service.current_plan(scenario.fleet):
             _tell(f"\nThe month is over. Revision {plan.number} is in force. Open violations: {len(plan.violations)}.")
-        for name in example_names() if self._attended else ():
-            if name != demo_feed.EXAMPLE:
-                await service.submit([(1, scenario_event(self._example(name)))])
+        if self._attended:
+            for name in example_names():
+                if name != demo_feed.EXAMPLE:
+                    await service.submit([(1, scenario_event(self._example(name)))])
 
     def _example(self, name: str) -> Scenario:
         scenario = parse_scenario(example_text(name), name)
-        return scenario.revised(policy=scenario.policy.revised(approval="manual")) if self._attended else scenario
+        if self._attended:
+            return scenario.revised(policy=scenario.policy.revised(approval="manual"))
+        return scenario
 
     def _fleet(self) -> Fleet:
         return next(fleet for fleet in self._service.own_fleets() if fleet.name == demo_feed.EXAMPLE)
@@ -87,7 +95,8 @@ class _Show:
     async def _send(self, *events: bytes) -> None:
         """The clock waits for each repair, as it would hardly have moved in real time."""
         await self._service.submit(list(enumerate(events, 1)))
-        announced, watched = None, monotonic()
+        announced = None
+        watched = monotonic()
         while True:
             repairing, proposal = await self._service.on_core(self._pending)
             while not self._outputs.empty():
@@ -95,9 +104,11 @@ class _Show:
             if not (repairing or proposal):
                 return
             if proposal and proposal.number != announced:
-                announced, watched = proposal.number, monotonic()
+                announced = proposal.number
+                watched = monotonic()
                 _tell(f"Revision {announced} awaits your decision at {self._address}")
-            watched = monotonic() if self._service.changes.watchers else watched
+            if self._service.changes.watchers:
+                watched = monotonic()
             if proposal and monotonic() - watched > UNWATCHED_SECONDS:
                 _tell("Nobody is at the console, so the demo approves it.")
                 await self._service.submit([(1, demo_feed.approval(proposal))])

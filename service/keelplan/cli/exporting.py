@@ -22,16 +22,21 @@ from keelplan.fleet.revisions import write_revision
 def export(options: Namespace) -> int:
     if options.target == STANDARD_OUTPUT and not options.format:
         raise InputError("give a file to write, or --format for standard output")
-    kind, source = options.format or format_of(options.target), _read(options.source)
+    kind = options.format or format_of(options.target)
+    source = _read(options.source)
     if kind == "xlsx" and options.target == STANDARD_OUTPUT and sys.stdout.isatty():
         raise InputError("a workbook cannot be shown in a terminal; give a file to write")
     if not isinstance(source, Imported):
-        scenario, _, zone = import_scenario(options.scenario) if options.scenario else (None, [], None)
+        scenario = None
+        zone = None
+        if options.scenario:
+            scenario, _, zone = import_scenario(options.scenario)
         fleet = options.fleet or (scenario.fleet if scenario else None)
         revision = chosen(source, options.source, fleet, options.revision)
         _save_revision(revision, scenario, source, kind, options.timezone or zone or UTC, options)
         return 0
-    scenario, zone = source.scenario, options.timezone or source.zone or UTC
+    scenario = source.scenario
+    zone = options.timezone or source.zone or UTC
     if options.revision is not None or options.fleet or options.scenario:
         raise InputError(f"{options.source} is a scenario; --revision, --fleet and --scenario are for revisions")
     if kind in ("csv", "ics"):
@@ -45,17 +50,20 @@ def _read(path: str) -> Imported | list[Revision]:
     if os.path.isdir(path):
         return import_scenario(path)
     data = read_bytes(path)
-    if not is_workbook(data) and (revisions := parse_revisions(lines_of(data, path), path)) is not None:
-        return revisions
-    if not is_workbook(data) and (b" REVISION " in data or b"start (UTC)  " in data):
-        raise InputError(f"{path}: this is output for reading; run that command with --json")
+    if not is_workbook(data):
+        revisions = parse_revisions(lines_of(data, path), path)
+        if revisions is not None:
+            return revisions
+        if b" REVISION " in data or b"start (UTC)  " in data:
+            raise InputError(f"{path}: this is output for reading; run that command with --json")
     imported = scenario_from_bytes(data, path)
     show_notes(imported, path)
     return imported
 
 
 def _own_plan(scenario: Scenario, path: str) -> Revision:
-    forecast, search = forecast_of(scenario, path), Search(metric=scenario.policy.metric, outcome="given")
+    forecast = forecast_of(scenario, path)
+    search = Search(metric=scenario.policy.metric, outcome="given")
     header = {"id": scenario.fleet, "fleet": scenario.fleet, "time": scenario.start}
     return write_revision(header, 0, 0, "published", forecast, forecast, search, "The scenario's own plan.", [])
 

@@ -28,7 +28,8 @@ STOPPING_SECONDS = 20
 
 class Feed:
     def __init__(self, options: Namespace, live: bool) -> None:
-        self.live, self.tally = live, Tally(_say)
+        self.live = live
+        self.tally = Tally(_note)
         given: float | None = options.give_up_after
         self._patience = PATIENCE_SECONDS if given is None and not live else given
         self.service = _service(options)
@@ -45,12 +46,18 @@ class Feed:
     def send(self, event: Mapping[str, object] | bytes) -> None:
         self.sender.send(event if isinstance(event, bytes) else to_json(event))
 
+    def thin_seconds(self, given: float | None, usual: float) -> float:
+        """Printing is a conversion, and leaves nothing out unless it is told to."""
+        if given is not None:
+            return given
+        return 0 if self.prints else usual
+
     def backoff(self) -> Backoff:
-        """A new one, with the user's patience."""
-        return Backoff(_say, self._patience)
+        """A new backoff, which gives up when the user has said to."""
+        return Backoff(_note, self._patience)
 
     def sleep(self, seconds: float) -> None:
-        """Until the next poll. Raises as soon as events can no longer be delivered."""
+        """Waits for the next poll. Raises as soon as events can no longer be delivered."""
         until = time.monotonic() + seconds
         while (left := until - time.monotonic()) > 0:
             self.sender.check()
@@ -60,7 +67,8 @@ class Feed:
 def run_feed(options: Namespace, work: Callable[[Feed], None], live: bool) -> int:
     """A live feed has no end but an interrupt. Exits 1 if the service rejected every event."""
     feed = Feed(options, live)
-    sender, interrupted = feed.sender, False
+    sender = feed.sender
+    interrupted = False
     with _terminating_as_interrupt():
         try:
             try:
@@ -68,7 +76,7 @@ def run_feed(options: Namespace, work: Callable[[Feed], None], live: bool) -> in
             except InputError:
                 sender.close()  # What was read before the fault is good.
                 if sender.delivered or feed.tally.dropped:
-                    _say(sender.report())
+                    _note(sender.report())
                 raise
             sender.close()
         except KeyboardInterrupt:
@@ -84,7 +92,8 @@ def run_feed(options: Namespace, work: Callable[[Feed], None], live: bool) -> in
     sender.check()
     if interrupted and (sender.waiting or not live):
         raise KeyboardInterrupt
-    return int(0 < sender.delivered == sender.outcomes["rejected"])
+    all_rejected = 0 < sender.delivered == sender.outcomes["rejected"]
+    return 1 if all_rejected else 0
 
 
 @contextmanager
@@ -109,7 +118,7 @@ def _service(options: Namespace) -> ServiceClient | None:
     return ServiceClient(options.to, secret(options, "token"))
 
 
-def _say(line: str) -> None:
+def _note(line: str) -> None:
     render.show(line, sys.stderr)
 
 

@@ -19,7 +19,8 @@ from keelplan.generators import recipes
 
 def init(options: Namespace) -> int:
     scenario = parse_scenario(example_text(options.example), options.example) if options.example else template()
-    save_scenario(scenario, options.file, options.timezone or UTC, options.force, "xlsx" * (options.file == "-"))
+    kind = "xlsx" if options.file == "-" else ""  # Otherwise the file's name says.
+    save_scenario(scenario, options.file, options.timezone or UTC, options.force, kind)
     print(f"Fill in {options.file}, then run: keelplan check {options.file}", file=sys.stderr)
     return 0
 

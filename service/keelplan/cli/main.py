@@ -11,7 +11,9 @@ from keelplan import __version__
 from keelplan.cli.arguments import arrivals, feeds, files, offline, report, risk, robustness, service, studies, weather
 from keelplan.cli.arguments.common import Commands
 
-UNUSABLE_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+UNUSABLE_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
 
 
 def run() -> NoReturn:
@@ -23,9 +25,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from keelplan.domain.base import KeelplanError
 
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(**({"encoding": "utf-8"} if getattr(options, "json", False) else {}), errors="replace")
+        encoding = "utf-8" if getattr(options, "json", False) else None  # None keeps the terminal's.
+        reconfigure(encoding=encoding, errors="replace")
     try:
-        status: int = getattr(import_module(f"keelplan.cli.{options.module}"), options.function)(options)
+        module = import_module(f"keelplan.cli.{options.module}")
+        status: int = getattr(module, options.function)(options)
     except KeelplanError as error:
         print(f"keelplan: {error}", file=sys.stderr)
         return UNUSABLE_INPUT

@@ -58,11 +58,13 @@ def run_replay(
             require_file(feed)
         chosen = {"metric": options.metric, "cost_budget": options.cost_budget, "solve_seconds": options.time_limit}
         scenario = with_options(scenario, options, **chosen)
-        session, counts = Replay(lambda request: solver.solve(encode(request), request.seconds)), Counter[str]()
+        session = Replay(lambda request: solver.solve(encode(request), request.seconds))
+        counts = Counter[str]()
 
         def show(outputs: Iterable[Output]) -> None:
             for output in outputs:
-                counts[output.type] += getattr(output, "status", None) not in ("updated", "resolved")
+                if getattr(output, "status", None) not in ("updated", "resolved"):
+                    counts[output.type] += 1
                 hear(output, session.core.fleets[scenario.fleet])
 
         try:

@@ -93,7 +93,8 @@ def _progress(seconds: float) -> Iterator[Callable[[str], None]]:
     if not sys.stderr.isatty():
         yield lambda status: print(f"so far: {status}", file=sys.stderr)
         return
-    began, done = monotonic(), Event()
+    began = monotonic()
+    done = Event()
     with tqdm(total=seconds, bar_format="{bar:20} {n:.0f}/{total:.0f} s {desc}", leave=False) as bar:
 
         def tick() -> None:
@@ -111,13 +112,15 @@ def _progress(seconds: float) -> Iterator[Callable[[str], None]]:
 
 
 def _gap(revision: Revision) -> str:
-    if (bound := revision.search.bound) is None or revision.proven_best:
+    bound = revision.search.bound
+    if bound is None or revision.proven_best:
         return ""
     share = f", which it is within {(revision.cost.total - bound) / abs(bound):.2%} of" if bound else ""
     return f" No plan costs less than {figure(bound)}{share}."
 
 
 def _numbered(answer: Answer) -> list[Call]:
-    """Ids in time order. Of equal width, so that calls that start together stay in the order of their ids."""
+    """The calls with ids in time order. The ids are equally wide, so calls that start together keep their order."""
     calls = in_time_order(answer.plan or [])
-    return [call.revised(id=f"c{number:0{len(str(len(calls)))}}") for number, call in enumerate(calls, 1)]
+    width = len(str(len(calls)))
+    return [call.revised(id=f"c{number:0{width}}") for number, call in enumerate(calls, 1)]

@@ -19,7 +19,8 @@ from keelplan.feeds.retrying import PassingError
 from keelplan.files.spelling import Spelling
 from keelplan.files.text import STANDARD_INPUT, read_lines, require_file
 
-THIN_SECONDS, POLL_SECONDS = 900, 300
+THIN_SECONDS = 900
+POLL_SECONDS = 300
 
 
 def production(options: Namespace) -> int:
@@ -33,7 +34,8 @@ def production(options: Namespace) -> int:
 
 class _Plant:
     def __init__(self, options: Namespace, feed: Feed) -> None:
-        self._options, self._feed = options, feed
+        self._options = options
+        self._feed = feed
         self._name = shown(options.source) if is_address(options.source) else options.source
         self._layout = Layout(
             [tag for measure in MEASURES for tag in tags_of(measure, getattr(options, measure))],
@@ -44,12 +46,14 @@ class _Plant:
             options.good,
         )
         self._conversion = Conversion.of(options.fleet_unit, options.density, options.heating_value)
-        thin_seconds = options.thin if options.thin is not None else 0 if feed.prints else THIN_SECONDS
+        thin_seconds = feed.thin_seconds(options.thin, THIN_SECONDS)
         self._totals = Totals(feed.tally, thin_seconds, options.rate_hours)
 
     def follow(self) -> None:
         """A fault at the first reading is in the options. A later one is the plant's, and may pass."""
-        feed, events, sent = self._feed, self._events(), set[object]()
+        feed = self._feed
+        events = self._events()
+        sent = set[object]()
         while True:
             for event in events:
                 if event["id"] not in sent:
@@ -67,11 +71,15 @@ class _Plant:
                 feed.tally.say(str(error))
 
     def _events(self) -> list[Event]:
-        options, feed = self._options, self._feed
+        options = self._options
+        feed = self._feed
         tanks = Tanks(feed.fleets(), feed.fleets.labels)
-        if (table := table_of(self._lines(), self._name, self._layout, Spelling.of(options))) is None:
+        table = table_of(self._lines(), self._name, self._layout, Spelling.of(options))
+        if table is None:
             return []
-        undated = options.at or (datetime.now(UTC).replace(microsecond=0) if is_address(options.source) else None)
+        undated = options.at
+        if undated is None and is_address(options.source):
+            undated = datetime.now(UTC).replace(microsecond=0)
         historian = Historian(table, self._layout, self._conversion, tanks, feed.tally, undated)
         readings = historian.readings()
         events = self._totals.events(readings)

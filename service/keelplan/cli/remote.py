@@ -22,17 +22,22 @@ BATCH_EVENTS = 5_000
 
 def topics(options: Namespace) -> int:
     cluster = cluster_of(options)
-    found = {cluster.topic(name): n for name, n in ensure_topics(cluster, options.partitions, options.replicas).items()}
-    print(json.dumps(found) if options.json else "\n".join(f"{name}: {n} partitions" for name, n in found.items()))
+    partitions = ensure_topics(cluster, options.partitions, options.replicas)
+    found = {cluster.topic(name): count for name, count in partitions.items()}
+    if options.json:
+        print(json.dumps(found))
+    else:
+        print("\n".join(f"{name}: {count} partitions" for name, count in found.items()))
     return 0
 
 
 def send(options: Namespace) -> int:
     """Exits 1 if some lines were no events. The others are sent all the same."""
-    cluster, counts = cluster_of(options), {"sent": 0, "refused": 0}
+    cluster = cluster_of(options)
+    counts = {"sent": 0, "refused": 0}
     sources = [(path, _events_in(path)) for path in options.files]
 
-    def sound(path: str, events: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    def valid_events(path: str, events: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
         for line, raw in events:
             try:
                 read_event(raw)
@@ -43,7 +48,7 @@ def send(options: Namespace) -> int:
 
     def batches() -> Iterator[list[tuple[int, bytes]]]:
         for path, events in sources:
-            usable = sound(path, events)
+            usable = valid_events(path, events)
             # A pipe may be live, and its next line an hour off.
             while batch := list(islice(usable, 1 if path == STANDARD_INPUT else BATCH_EVENTS)):
                 yield batch
@@ -61,7 +66,8 @@ def send(options: Namespace) -> int:
 def watch(options: Namespace) -> int:
     cluster = cluster_of(options)
     outputs = client.watch(cluster, options.from_start, lambda: print(f"Watching {cluster}.", file=sys.stderr))
-    for output in islice((output for output in outputs if options.fleet in (None, output.fleet)), options.count):
+    wanted = (output for output in outputs if options.fleet in (None, output.fleet))
+    for output in islice(wanted, options.count):
         render.show_output(output, options.json, with_fleet=options.fleet is None)
     return 0
 

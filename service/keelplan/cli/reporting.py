@@ -18,7 +18,7 @@ def report(options: Namespace) -> int:
 
 
 def _require_place(output: str) -> None:
-    """Before the replay, which can take minutes. An older report is replaced, and nothing else is."""
+    """Checks the output before the replay, which can take minutes. Only an HTML file is ever replaced."""
     path = Path(output)
     if output == STANDARD_OUTPUT:
         return

@@ -24,7 +24,8 @@ log = logging.getLogger("keelplan.serve")
 
 
 def serve(options: Namespace) -> int:
-    tokens, webhook = _tokens(options), _webhook(options)
+    tokens = _tokens(options)
+    webhook = _webhook(options)
     if tokens.scheduler is None and not is_loopback(options.host):
         raise InputError(f"--host {options.host!r} is not loopback, so it needs --token-file or KEELPLAN_TOKEN")
     scenarios = _scenarios(options.scenarios)
@@ -45,7 +46,8 @@ def _tokens(options: Namespace) -> Tokens:
 
 
 def _webhook(options: Namespace) -> Webhook | None:
-    address, key = setting(options, "webhook_url"), secret(options, "webhook_secret")
+    address = setting(options, "webhook_url")
+    key = secret(options, "webhook_secret")
     if address is None:
         return None
     if key is None:
@@ -67,14 +69,16 @@ def _scenarios(paths: list[str]) -> dict[str, Scenario]:
     scenarios: dict[str, Scenario] = {}
     for path in paths:
         scenario = load_scenario(path)
-        if other := next((name for name, known in scenarios.items() if known.fleet == scenario.fleet), None):
-            raise InputError(f"{path}: fleet: {scenario.fleet!r} is already the fleet of {other}")
+        for other, known in scenarios.items():
+            if known.fleet == scenario.fleet:
+                raise InputError(f"{path}: fleet: {scenario.fleet!r} is already the fleet of {other}")
         scenarios[path] = scenario
     return scenarios
 
 
 async def _serve(options: Namespace, scenarios: dict[str, Scenario], tokens: Tokens, webhook: Webhook | None) -> None:
-    stop, service = stop_signal(), _service(options, webhook)
+    stop = stop_signal()
+    service = _service(options, webhook)
     # A batch keeps thousands of small objects alive, and each collection that they set off walks every fleet.
     gc.freeze()
     gc.set_threshold(100_000)

@@ -1,8 +1,8 @@
-"""Secrets and the broker's settings, from flags or the environment."""
+"""Reading options, secrets and the broker's settings, from flags or the environment."""
 
 import os
 from argparse import Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from keelplan.domain.base import InputError
 from keelplan.files.text import read_text
@@ -13,10 +13,17 @@ if TYPE_CHECKING:
 _SWITCH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
+def given_options(options: Namespace, *names: str) -> dict[str, Any]:
+    """Those of the named options that the user gave."""
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+
+
 def setting(options: Namespace, name: str) -> str | None:
     """The flag, or else KEELPLAN_ and its name in capitals."""
     given = getattr(options, name, None)
-    return (os.environ.get(f"KEELPLAN_{name.upper()}", "").strip() or None) if given is None else str(given)
+    if given is not None:
+        return str(given)
+    return os.environ.get(f"KEELPLAN_{name.upper()}", "").strip() or None
 
 
 def secret(options: Namespace, name: str) -> str | None:
@@ -36,7 +43,9 @@ def cluster_of(options: Namespace) -> "Cluster":
     url = setting(options, "broker")
     if url is None:
         raise InputError("give --broker kafka://HOST:PORT, or set KEELPLAN_BROKER")
-    ca, certificate, key = (setting(options, f"broker_{name}") for name in ("ca", "cert", "key"))
+    ca = setting(options, "broker_ca")
+    certificate = setting(options, "broker_cert")
+    key = setting(options, "broker_key")
     if key and not certificate:
         raise InputError("--broker-key needs --broker-cert")
     switch = (setting(options, "broker_tls") or "no").lower()
@@ -44,8 +53,11 @@ def cluster_of(options: Namespace) -> "Cluster":
         raise InputError(f"KEELPLAN_BROKER_TLS: expected true or false, got {switch!r}")
     tls = tls_context(ca, certificate, key) if _SWITCH[switch] or ca or certificate else None
 
-    sasl, user, password = None, setting(options, "sasl_user"), secret(options, "sasl_password")
-    if (mechanism := setting(options, "sasl_mechanism")) or user or password:
+    sasl = None
+    user = setting(options, "sasl_user")
+    password = secret(options, "sasl_password")
+    mechanism = setting(options, "sasl_mechanism")
+    if mechanism or user or password:
         if not (user and password):
             raise InputError("SASL needs --sasl-user, and --sasl-password-file or KEELPLAN_SASL_PASSWORD")
         sasl = Sasl((mechanism or "PLAIN").upper(), user, password)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from keelplan.cli import render
 from keelplan.cli.kernels import require_kernels
 from keelplan.cli.offline import forecast_of
+from keelplan.cli.settings import given_options
 from keelplan.domain.base import InputError
 from keelplan.domain.scenario import Scenario
 from keelplan.domain.uncertainty import PRESETS, Uncertainty
@@ -19,7 +20,8 @@ from keelplan.risk.plotting import require_plot
 from keelplan.risk.simulation.picture import draw
 from keelplan.risk.simulation.report import risk_lines
 
-RUNS, REPLANNED_RUNS = 1000, 10
+RUNS = 1000
+REPLANNED_RUNS = 10
 
 
 def simulate(options: Namespace) -> int:
@@ -31,8 +33,9 @@ def simulate(options: Namespace) -> int:
     if not (scenario.plan or replanning):
         raise InputError(f"{options.scenario}: it has no plan to simulate; `keelplan plan --output FILE` writes one")
     count = options.runs or (REPLANNED_RUNS if replanning else RUNS)
+    forecast = forecast_of(scenario, options.scenario)
     runs = simulation.simulate(
-        (forecast := forecast_of(scenario, options.scenario)).situation,
+        forecast.situation,
         uncertainty,
         count,
         options.seed,
@@ -40,9 +43,11 @@ def simulate(options: Namespace) -> int:
         workers=min(options.workers or cores(), cores()),
         progress=True,
     )
-    risk, notes = simulation.summarise(runs), _notes(uncertainty, options, count)
+    risk = simulation.summarise(runs)
+    notes = _notes(uncertainty, options, count)
     recourse = f"with the replanner ({scenario.policy.metric})" if replanning else "without replanning"
-    title = f"{scenario.fleet}: {count:,} run{'s' * (count > 1)} {recourse}, seed {options.seed}."
+    noun = "runs" if count > 1 else "run"
+    title = f"{scenario.fleet}: {count:,} {noun} {recourse}, seed {options.seed}."
     if options.json:
         settings = {"fleet": scenario.fleet, "seed": options.seed, "replan": options.replan}
         given = {"uncertainty": uncertainty.sources, "notes": notes, "planned_cost": forecast.cost.total}
@@ -69,8 +74,7 @@ def chosen_uncertainty(scenario: Scenario, presets: list[str] | None) -> Uncerta
 
 
 def _replanning(scenario: Scenario, options: Namespace) -> tuple[Scenario, simulation.Replanning | None]:
-    names = ("metric", "cost_budget", "iterations")
-    chosen = {name: value for name in names if (value := getattr(options, name)) is not None}
+    chosen = given_options(options, "metric", "cost_budget", "iterations")
     if not options.replan:
         for name in chosen:
             raise InputError(f"--{name.replace('_', '-')} only has an effect with --replan")

@@ -8,6 +8,7 @@ from pathlib import Path
 from keelplan.cli.kernels import require_kernels
 from keelplan.cli.offline import forecast_of, with_options
 from keelplan.cli.results import show, workers_of
+from keelplan.cli.settings import given_options
 from keelplan.cli.simulating import chosen_uncertainty
 from keelplan.domain.base import InputError
 from keelplan.domain.uncertainty import Uncertainty
@@ -28,10 +29,11 @@ def two_stage(options: Namespace) -> int:
     forecast = forecast_of(scenario, options.scenario)
     if not scenario.plan:
         raise InputError(f"{options.scenario}: it has no plan to start from; `keelplan plan --output FILE` writes one")
-    for violation in (violation for violation in forecast.violations if violation.kind in IMPOSSIBLE):
-        raise InputError(f"{options.scenario}: its plan cannot be sailed even in a calm: {violation.message}")
+    for violation in forecast.violations:
+        if violation.kind in IMPOSSIBLE:
+            raise InputError(f"{options.scenario}: its plan cannot be sailed even in a calm: {violation.message}")
     uncertainty = _foreseeable(chosen_uncertainty(scenario, options.preset), options.scenario)
-    prices = {name: value for name in ("swap_cost", "limit_cost") if (value := getattr(options, name)) is not None}
+    prices = given_options(options, "swap_cost", "limit_cost")
     terms = replace(Terms.usual(scenario), paths=not options.keep_paths, vessels=not options.keep_vessels, **prices)
     sampling = Sampling(options.scenarios, options.fresh, options.iterations, options.seed)
     result = plan_two_stage(forecast.situation, uncertainty, terms, sampling, workers_of(options), progress=True)
@@ -51,7 +53,8 @@ def pareto(options: Namespace) -> int:
     scenario = with_options(given, options)
     if scenario.policy.method == "auto":
         require_kernels()  # Or the first plans would be made by a weaker method than the last.
-    recipes, workers = recipes_for(scenario), workers_of(options)
+    recipes = recipes_for(scenario)
+    workers = workers_of(options)
     front = pareto_front(scenario, uncertainty, recipes, options.time_limit, options.runs, workers, progress=True)
     show(front, options)
     if options.output:
@@ -62,7 +65,7 @@ def pareto(options: Namespace) -> int:
 
 
 def _require_places(options: Namespace) -> None:
-    """Before the work, so that none is lost."""
+    """Checks where the results will go before the work starts, so that none of it is lost."""
     if options.plot:
         require_plot(options.plot)
     if options.output and Path(options.output).exists():

@@ -16,9 +16,12 @@ from keelplan.feeds.weather.sampling import OutOfCallsError, Sampler
 from keelplan.feeds.weather.sources import OPEN_METEO, Reader, is_remote
 from keelplan.feeds.weather.tracks import remaining_tracks
 
-FORECAST_SECONDS, OTHER_SECONDS = 6 * 3600, 1800  # between rounds
+# Between rounds, with Open-Meteo among the sources and without.
+FORECAST_SECONDS = 6 * 3600
+OTHER_SECONDS = 1800
 # A provider that is down holds up the other sources for this long, and is asked again this soon.
-WAITING_SECONDS, AGAIN_SECONDS = 120, 900
+WAITING_SECONDS = 120
+AGAIN_SECONDS = 900
 
 
 def weather(options: Namespace) -> int:
@@ -30,7 +33,9 @@ def weather(options: Namespace) -> int:
 
 class Rounds:
     def __init__(self, feed: Feed, options: Namespace) -> None:
-        self.feed, self.options, self.publisher = feed, options, Publisher(feed.tally)
+        self.feed = feed
+        self.options = options
+        self.publisher = Publisher(feed.tally)
         self.sources = list(dict.fromkeys(options.sources))
         self.every = options.every or (FORECAST_SECONDS if OPEN_METEO in self.sources else OTHER_SECONDS)
         backoff = feed.backoff()
@@ -46,7 +51,8 @@ class Rounds:
     def run(self) -> None:
         self._round(self.sources)
         while self.feed.live:
-            self.first, left = False, self.every
+            self.first = False
+            left = self.every
             while self.down and left > AGAIN_SECONDS:
                 self.feed.sleep(AGAIN_SECONDS)
                 left -= AGAIN_SECONDS
@@ -56,7 +62,8 @@ class Rounds:
 
     def _round(self, sources: list[str]) -> None:
         self.down = []
-        feed, now = self.feed, self.options.at and self.options.at.astimezone(UTC)
+        feed = self.feed
+        now = self.options.at and self.options.at.astimezone(UTC)
         fetched = (now or datetime.now(UTC)) if any(map(is_remote, self.sources)) else None
         if now is None and (feed.live or not feed.prints or OPEN_METEO in self.sources):
             now = datetime.now(UTC).replace(microsecond=0)
@@ -69,32 +76,37 @@ class Rounds:
         every = self.every if feed.live else None
         for source in sources:
             if source == OPEN_METEO:
-                reports += self._survive(source, lambda: [*self.sampler.sample(tracks, every)])
+                reports += self._read_or_skip(source, lambda: [*self.sampler.sample(tracks, every)])
             else:
-                reports += self._survive(source, partial(self.reader.read, source, wave_files))
+                reports += self._read_or_skip(source, partial(self.reader.read, source, wave_files))
         reports += wave_files.grids()
         for outlook in outlooks:
             for event in self.publisher.events(reports, outlook, fetched):
                 feed.send(event)
 
     def _outlooks(self, now: datetime | None) -> list[Outlook]:
-        feed, outlooks = self.feed, []
+        feed = self.feed
+        outlooks = []
         for scenario in feed.fleets():
             plan = feed.backoff().call(partial(feed.service.plan, scenario.fleet)) if feed.service else None
-            clock, revision = (plan.clock, plan.number) if plan else (None, None)
+            clock = plan.clock if plan else None
+            revision = plan.number if plan else None
             tracks = remaining_tracks(scenario, clock or now, plan)
             outlooks.append(Outlook(scenario.fleet, tracks, clock, now, scenario.start, revision))
         return outlooks or [Outlook(name, now=now) for name in feed.fleets.names or ["default"]]
 
-    def _survive(self, source: str, read: Callable[[], list[Report]]) -> list[Report]:
+    def _read_or_skip(self, source: str, read: Callable[[], list[Report]]) -> list[Report]:
         """A live feed outlasts its sources' faults, except those of the first round that will not pass."""
         try:
             return read()
         except InputError as error:
             passing = isinstance(error, PassingError | OutOfCallsError)
-            if not self.feed.live or (self.options.give_up_after is not None if passing else self.first):
+            has_patience_run_out = passing and self.options.give_up_after is not None
+            is_in_the_options = not passing and self.first
+            if not self.feed.live or has_patience_run_out or is_in_the_options:
                 raise
             self.feed.tally.say(f"{error}; what was known stands until the next round")
             self.feed.tally.drop("failed_source")
-            self.down += [source] if passing else []
+            if passing:
+                self.down.append(source)
             return []

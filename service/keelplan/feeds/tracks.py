@@ -75,7 +75,8 @@ def _fixes(path: str, mmsi: int | None, spelling: Spelling, faults: _Faults) -> 
     if path == STANDARD_INPUT or not (recorded or any(SENTENCE.search(line) for line in head)):
         yield from _rows(chain(head, lines), path, mmsi, spelling, faults)
         return
-    for report in read_reports(path, Reading({mmsi} if mmsi else None), spelling):
+    wanted = {mmsi} if mmsi else None
+    for report in read_reports(path, Reading(wanted), spelling):
         if report.time:
             yield report.mmsi, Sighted(to_hours(report.time), (report.lon, report.lat), report.sog_kn)
 

@@ -50,7 +50,8 @@ def time_readings(text: str) -> dict[DateOrder | None, datetime]:
         raise ValueError(f"expected a date and time such as 2027-01-31 06:00, got {text!r:.60}")
     year = int(date["year"])
     if len(date["year"]) == 2:
-        year += 2000 if year < 70 else 1900
+        century = 2000 if year < 70 else 1900
+        year += century
     days: dict[DateOrder | None, tuple[int, int]]
     if "first" not in date.groupdict():
         days = {None: (_month(date["month"]), int(date["day"]))}

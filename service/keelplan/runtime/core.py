@@ -155,8 +155,8 @@ class Core:
         if receipt.type == "scenario" or (receipt.outputs and type(receipt.outputs[0]) is not Rejected):
             return True
         journal = self.journals[receipt.fleet or ""]
-        journal.weight += 1 if receipt.type in ("position", "tick") else NEWS_WEIGHT
-        journal.weight += len(raw) // BYTES_PER_WEIGHT
+        weight = 1 if receipt.type in ("position", "tick") else NEWS_WEIGHT
+        journal.weight += weight + len(raw) // BYTES_PER_WEIGHT
         return journal.weight >= SNAPSHOT_WEIGHT
 
     def _snapshot(self, name: str) -> bytes:

@@ -70,8 +70,12 @@ def sail(
         engine_off = False
         next_nm = leg_nm
         next_time = until
-        nearest = stretches.next_after(sailed_nm, time) if stretches and time < stretches.until else None
-        for hindrance in (*hindrances, nearest) if nearest else hindrances:
+        ahead = hindrances
+        if stretches and time < stretches.until:
+            nearest = stretches.next_after(sailed_nm, time)
+            if nearest:
+                ahead = (*hindrances, nearest)
+        for hindrance in ahead:
             if sailed_nm >= hindrance.to_nm or time >= hindrance.until:
                 continue
             here = sailed_nm >= hindrance.from_nm

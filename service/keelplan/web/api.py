@@ -32,14 +32,17 @@ from keelplan.web.messages import (
     whole_number,
 )
 
-PAGE, LARGEST_PAGE = 100, 1_000
+PAGE = 100
+LARGEST_PAGE = 1_000
 WHAT_IF_BYTES = limits.MEGABYTE
 IN_PARTS = "; send it in parts"
 
 
 class Api:
     def __init__(self, service: Service, tokens: Tokens) -> None:
-        self._service, self._tokens, self._queued_bytes = service, tokens, 0
+        self._service = service
+        self._tokens = tokens
+        self._queued_bytes = 0
         self._what_ifs = WhatIfs()
 
     def routes(self) -> list[web.RouteDef]:
@@ -73,7 +76,12 @@ class Api:
             result = await self._service.submit(events)
         finally:
             self._queued_bytes -= size
-        return answer(result, 422 if result.rejected == len(events) else 202 if result.queued else 200, nulls=True)
+        status = 200
+        if result.rejected == len(events):
+            status = 422
+        elif result.queued:
+            status = 202
+        return answer(result, status, nulls=True)
 
     async def fleets(self, request: web.Request) -> web.Response:
         return web.json_response(await self._service.fleet_names())
@@ -94,7 +102,9 @@ class Api:
         return array(map(to_json, (await self._plan(request)).warnings))
 
     async def revisions(self, request: web.Request) -> web.Response:
-        fleet, after, limit = await self._fleet(request), whole_number(request, "after", 0, 0), _limit(request)
+        fleet = await self._fleet(request)
+        after = whole_number(request, "after", 0, 0)
+        limit = _limit(request)
         found = await self._service.read_history(lambda history: history.revisions(fleet, after, limit + 1))
         response = array(found[:limit])
         if len(found) > limit:
@@ -103,7 +113,8 @@ class Api:
         return response
 
     async def rejected(self, request: web.Request) -> web.Response:
-        fleet, limit = await self._fleet(request), _limit(request)
+        fleet = await self._fleet(request)
+        limit = _limit(request)
         return array(await self._service.read_history(lambda history: history.latest(fleet, "rejected", limit)))
 
     async def what_if(self, request: web.Request) -> web.Response:
@@ -111,7 +122,8 @@ class Api:
 
     async def trial(self, request: web.Request) -> Trial:
         """A reader may ask too: it changes nothing."""
-        fleet, events = await self._fleet(request), await events_in(await body_of(request, WHAT_IF_BYTES))
+        fleet = await self._fleet(request)
+        events = await events_in(await body_of(request, WHAT_IF_BYTES))
         try:
             return await self._what_ifs.run(await self._service.fleet_copy(fleet), [raw for _, raw in events])
         except RejectedError as error:
@@ -146,11 +158,13 @@ class Api:
 
 
 def _size_of(request: web.Request) -> int:
-    """A body of unknown or compressed length is budgeted for generously."""
+    """The bytes to reserve for the body. One of unknown or compressed length is given a generous share."""
     stated = request.content_length
     if stated is not None and stated > limits.REQUEST_BYTES:
         raise too_large(f"{limits.REQUEST_BYTES:,} bytes", IN_PARTS)
-    return limits.REQUEST_BYTES // 8 if stated is None or "Content-Encoding" in request.headers else stated
+    if stated is None or "Content-Encoding" in request.headers:
+        return limits.REQUEST_BYTES // 8
+    return stated
 
 
 async def _events_of(request: web.Request) -> Numbered:

@@ -42,7 +42,8 @@ def make_app(service: Service, tokens: Tokens | None = None) -> web.Application:
             response.headers.update(RETRY)
         return response
 
-    api, streams = Api(service, access), Streams(service)
+    api = Api(service, access)
+    streams = Streams(service)
     console = Console(service, access, api)
     app = web.Application(middlewares=[guarded])
     app.add_routes([*api.routes(), web.get("/v1/changes", streams.changes, allow_head=False), *console.routes()])

@@ -12,6 +12,7 @@ from keelplan.domain.outputs import Rejected, Revision
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.state import FleetState
 from keelplan.runtime.codec import decode
+from keelplan.runtime.serving.history import History
 from keelplan.runtime.serving.service import Service
 from keelplan.web.api import Api
 from keelplan.web.assets import MEDIA, assets
@@ -33,7 +34,9 @@ class Console:
     """Views are drawn from copies of the fleets, on a thread of their own, so no screen holds up an event."""
 
     def __init__(self, service: Service, tokens: Tokens, api: Api) -> None:
-        self._service, self._tokens, self._api = service, tokens, api
+        self._service = service
+        self._tokens = tokens
+        self._api = api
         self._thread = ThreadPoolExecutor(1, "console")
         self._boards: dict[str, Paced] = {}
 
@@ -69,64 +72,69 @@ class Console:
     async def board(self, request: web.Request) -> web.Response:
         name = await known_fleet(self._service, request)
         board = self._boards.setdefault(name, Paced(lambda: self._fresh_board(name)))
-        return _packed(web.json_response(text=await board.result()))
+        return _compressed(web.json_response(text=await board.result()))
 
     async def history(self, request: web.Request) -> web.Response:
-        fleet, before = await self._fleet(request), whole_number(request, "before", LARGEST_NUMBER, 0)
+        fleet = await self._fleet(request)
+        before = whole_number(request, "before", LARGEST_NUMBER, 0)
         # With the one after the page, which says whether the page's last was approved.
         found = await self._service.read_history(
             lambda past: past.revisions_before(fleet.name, before + 1, HISTORY_PAGE)
         )
-        revisions = await self._drawn(lambda: [_revision(body) for body in reversed(found)])
+        revisions = await self._in_thread(lambda: [_revision(body) for body in reversed(found)])
         revisions = revisions or [fleet.state.in_force]  # A log from before revision 0 was kept.
         first = await self._service.read_history(lambda past: past.first_agreed(fleet.name, revisions[0].number))
-        entries = await self._drawn(lambda: entries_of(fleet.state, revisions, _one(first)))
-        return _packed(array(e.model_dump_json(exclude_none=True) for e in entries[::-1] if e.revision.number < before))
+        entries = await self._in_thread(lambda: entries_of(fleet.state, revisions, _one(first)))
+        page = [entry for entry in reversed(entries) if entry.revision.number < before]
+        return _compressed(array(entry.model_dump_json(exclude_none=True) for entry in page))
 
     async def review(self, request: web.Request) -> web.Response:
-        fleet, number = await self._fleet(request), whole_number(request, "number", 0, 0)
-        state, found = fleet.state, await self._service.read_history(lambda past: past.numbered(fleet.name, number))
-        held = [state.in_force, *([state.proposal.revision] if state.proposal else [])]
-        revision = next((one for one in held if one.number == number), None) or await self._drawn(_one, found)
+        fleet = await self._fleet(request)
+        number = whole_number(request, "number", 0, 0)
+        state = fleet.state
+        found = await self._service.read_history(lambda past: past.numbered(fleet.name, number))
+        held = [state.in_force]
+        if state.proposal:
+            held.append(state.proposal.revision)
+        revision = next((one for one in held if one.number == number), None) or await self._in_thread(_one, found)
         if revision is None:
             raise web.HTTPNotFound(text=f"fleet {fleet.name!r} has no revision {number}")
         alternative = whole_number(request, "alternative", 0, 0, len(revision.alternatives or ()))
         relatives = await self._relatives(fleet.name, revision)
-        review = await self._drawn(lambda: review_of(state, fleet.forecast, _lineage(revision, relatives), alternative))
-        return _packed(answer(review))
+        review = await self._in_thread(
+            lambda: review_of(state, fleet.forecast, _lineage(revision, relatives), alternative)
+        )
+        return _compressed(answer(review))
 
     async def what_if(self, request: web.Request) -> web.Response:
-        return _packed(answer(await self._drawn(trial_view, await self._api.trial(request))))
+        trial = await self._api.trial(request)
+        view = await self._in_thread(trial_view, trial)
+        return _compressed(answer(view))
 
     async def _fresh_board(self, name: str) -> str:
         fleet = await self._copy(name)
         relatives = await self._relatives(name, fleet.state.in_force)
         rejected = await self._service.read_history(lambda past: past.latest(name, "rejected", SHOWN_REJECTIONS))
-        return await self._drawn(_board, fleet, relatives, tuple(rejected))
+        return await self._in_thread(_board, fleet, relatives, tuple(rejected))
 
     async def _fleet(self, request: web.Request) -> Fleet:
         return await self._copy(await known_fleet(self._service, request))
 
     async def _copy(self, name: str) -> Fleet:
-        return await self._drawn(_fleet_of, await self._service.fleet_copy(name))
+        return await self._in_thread(_fleet_of, await self._service.fleet_copy(name))
 
     async def _relatives(self, fleet: str, revision: Revision) -> tuple[str, ...]:
-        """The previous, the first and the following, each as JSON or empty."""
-        number, based_on = revision.number, revision.based_on
-        return tuple(
-            await self._service.read_history(
-                lambda past: [
-                    "".join(found)
-                    for found in (
-                        past.numbered(fleet, based_on),
-                        past.first_agreed(fleet, number),
-                        past.numbered(fleet, number + 1),
-                    )
-                ]
-            )
-        )
+        """The revision that this one replaced, the scenario's own and the next one, each as JSON or empty."""
 
-    async def _drawn(self, work: Callable[..., T], *arguments: object) -> T:
+        def read(past: History) -> list[str]:
+            previous = past.numbered(fleet, revision.based_on)
+            first = past.first_agreed(fleet, revision.number)
+            following = past.numbered(fleet, revision.number + 1)
+            return ["".join(found) for found in (previous, first, following)]
+
+        return tuple(await self._service.read_history(read))
+
+    async def _in_thread(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._thread, work, *arguments)
 
 
@@ -137,7 +145,7 @@ def _fleet_of(copy: bytes) -> Fleet:
 
 @lru_cache(maxsize=KEPT_FLEETS)
 def _board(fleet: Fleet, relatives: tuple[str, ...], rejected: tuple[str, ...]) -> str:
-    """All the screens that show a fleet share one."""
+    """Cached, so that all the screens that show a fleet share one board."""
     refusals = [Rejected.model_validate_json(body, extra="ignore") for body in rejected]
     return board_of(fleet, _lineage(fleet.state.in_force, relatives), refusals).model_dump_json(exclude_none=True)
 
@@ -155,6 +163,6 @@ def _lineage(revision: Revision, relatives: tuple[str, ...]) -> Lineage:
     return Lineage(revision, *(_revision(body) if body else None for body in relatives))
 
 
-def _packed(response: web.Response) -> web.Response:
+def _compressed(response: web.Response) -> web.Response:
     response.enable_compression()
     return response

@@ -35,7 +35,8 @@ CANCELLING_REVISIONS = 50
 
 
 async def schedule_file(service: Service, request: web.Request, plan: CurrentPlan, scenario: Scenario) -> web.Response:
-    form, zone = _one_of(request, "format", tuple(SCHEDULE_MEDIA)) or "xlsx", _zone(request) or UTC
+    form = _one_of(request, "format", tuple(SCHEDULE_MEDIA)) or "xlsx"
+    zone = _zone(request) or UTC
     most = CANCELLING_REVISIONS if form == "ics" else 0
     earlier = await service.read_history(lambda past: past.revisions_before(plan.fleet, plan.number, most))
     body = await _in_thread(lambda: _schedule(form, plan, scenario, zone, earlier))
@@ -45,9 +46,11 @@ async def schedule_file(service: Service, request: web.Request, plan: CurrentPla
 
 
 async def read_upload(request: web.Request) -> web.Response:
-    dates, decimal = _one_of(request, "dates", get_args(DateOrder)), _one_of(request, "decimal", get_args(DecimalMark))
+    dates = _one_of(request, "dates", get_args(DateOrder))
+    decimal = _one_of(request, "decimal", get_args(DecimalMark))
     spelling = Spelling(_zone(request), dates, decimal, remedy="set {setting} above to {choices}")
-    name, body = shorten(request.query.get("name", "upload"), 200), await body_of(request, UPLOAD_BYTES)
+    name = shorten(request.query.get("name", "upload"), 200)
+    body = await body_of(request, UPLOAD_BYTES)
     return answer(await _in_thread(lambda: _checked(body, name, spelling)))
 
 
@@ -59,7 +62,8 @@ def _schedule(form: str, plan: CurrentPlan, scenario: Scenario, zone: tzinfo, ea
         return revision_calendar(plan, scenario, [one for one in revisions if one.status == "published"])
     from keelplan.files.sheets.revision_pages import revision_csv, revision_workbook
 
-    return (revision_csv if form == "csv" else revision_workbook)(plan, scenario, zone)
+    write = revision_csv if form == "csv" else revision_workbook
+    return write(plan, scenario, zone)
 
 
 def _checked(body: bytes, name: str, spelling: Spelling) -> Upload:
@@ -76,13 +80,17 @@ async def _in_thread(work: Callable[[], Any]) -> Any:
 
 
 def _one_of(request: web.Request, name: str, choices: tuple[str, ...]) -> Any:
-    if (text := request.query.get(name)) and text not in choices:
+    text = request.query.get(name)
+    if text and text not in choices:
         raise web.HTTPBadRequest(text=f"{name}: expected {' or '.join(choices)}, got {shorten(text)!r}")
     return text or None
 
 
 def _zone(request: web.Request) -> tzinfo | None:
+    text = request.query.get("timezone")
+    if not text:
+        return None
     try:
-        return parse_zone(text) if (text := request.query.get("timezone")) else None
+        return parse_zone(text)
     except ValueError as error:
         raise web.HTTPBadRequest(text=f"timezone: {error}") from None

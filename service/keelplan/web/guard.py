@@ -12,7 +12,8 @@ from aiohttp import web
 Role = Literal["scheduler", "reader"]
 
 # The console's own files hold nothing of any fleet, and have to load before a token can be asked for.
-OPEN_PATHS, OPEN_FOLDER = ("/", "/healthz", "/readyz", "/console/session"), "/console/static/"
+OPEN_PATHS = ("/", "/healthz", "/readyz", "/console/session")
+OPEN_FOLDER = "/console/static/"
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ def role_of(request: web.Request, tokens: Tokens) -> Role | None:
     offered = value.strip().encode(errors="replace") if scheme.lower() == "bearer" else b""
     if hmac.compare_digest(offered, tokens.scheduler.encode()):
         return "scheduler"
-    return "reader" if tokens.reader and hmac.compare_digest(offered, tokens.reader.encode()) else None
+    if tokens.reader and hmac.compare_digest(offered, tokens.reader.encode()):
+        return "reader"
+    return None
 
 
 def require_scheduler(request: web.Request, tokens: Tokens) -> None:
@@ -57,7 +60,7 @@ def require_scheduler(request: web.Request, tokens: Tokens) -> None:
 
 
 def _is_cross_site(request: web.Request) -> bool:
-    """A browser's own word holds behind a proxy that changes the host, but it gives that only over TLS or loopback."""
+    """Sec-Fetch-Site holds behind a proxy that changes the host, but browsers send it only over TLS or loopback."""
     if site := request.headers.get("Sec-Fetch-Site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")

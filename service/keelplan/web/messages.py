@@ -16,7 +16,8 @@ LARGEST_NUMBER = 10**15
 
 
 async def known_fleet(service: Service, request: web.Request) -> str:
-    name, known = request.match_info["fleet"], await service.fleet_names()
+    name = request.match_info["fleet"]
+    known = await service.fleet_names()
     if name not in known:
         raise web.HTTPNotFound(text=f"there is no fleet {name!r}{suggestion(name, known)}")
     return name
@@ -34,13 +35,17 @@ def too_large(limit: str, advice: str = "") -> web.HTTPError:
 
 
 async def body_of(request: web.Request, most_bytes: int, advice: str = "") -> bytes:
+    stated = request.content_length or 0
     body = bytearray()
     try:
-        while len(body) <= most_bytes >= (request.content_length or 0) and (part := await request.content.readany()):
+        while max(len(body), stated) <= most_bytes:
+            part = await request.content.readany()
+            if not part:
+                break
             body += part
     except (web.RequestPayloadError, ConnectionError) as error:
         raise web.HTTPBadRequest(text=f"the body cannot be read: {error}") from None
-    if max(len(body), request.content_length or 0) > most_bytes:
+    if max(len(body), stated) > most_bytes:
         raise too_large(f"{most_bytes:,} bytes", advice)
     return bytes(body)
 

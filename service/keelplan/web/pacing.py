@@ -4,7 +4,8 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from time import monotonic
 
-REST_FACTOR, LONGEST_REST_SECONDS = 3, 3.0
+REST_FACTOR = 3
+LONGEST_REST_SECONDS = 3.0
 
 
 class Paced:
@@ -14,7 +15,9 @@ class Paced:
     """
 
     def __init__(self, work: Callable[[], Awaitable[str]]) -> None:
-        self._work, self._turn, self._rested_at = work, asyncio.Lock(), 0.0
+        self._work = work
+        self._turn = asyncio.Lock()
+        self._rested_at = 0.0
         self._next: asyncio.Task[str] | None = None
 
     async def result(self) -> str:
@@ -24,7 +27,8 @@ class Paced:
     async def _run(self) -> str:
         async with self._turn:
             await asyncio.sleep(self._rested_at - monotonic())
-            self._next, began = None, monotonic()
+            self._next = None
+            began = monotonic()
             result = await self._work()
             self._rested_at = monotonic() + min(REST_FACTOR * (monotonic() - began), LONGEST_REST_SECONDS)
             return result

@@ -38,7 +38,7 @@ async def running(service: Service) -> AsyncIterator[Service]:
 async def listening(
     service: Service, host: str, ports: Sequence[int], tokens: Tokens | None = None
 ) -> AsyncIterator[str]:
-    """On the first of the ports that is free. Yields the address."""
+    """Listens on the first of the ports that is free, and yields the address."""
     runner = web.AppRunner(make_app(service, tokens), access_log=None, shutdown_timeout=GRACE_SECONDS)
     await runner.setup()
     try:
@@ -50,6 +50,7 @@ async def listening(
                 if port == ports[-1]:
                     reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
                     raise InputError(f"cannot listen on {host} port {port}: {reason}") from None
-        yield f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
+        url_host = f"[{host}]" if ":" in host else host
+        yield f"http://{url_host}:{runner.addresses[0][1]}"
     finally:
         await runner.cleanup()

@@ -17,7 +17,8 @@ GATHER_SECONDS = 0.25
 
 class Streams:
     def __init__(self, service: Service) -> None:
-        self._service, self._closing = service, False
+        self._service = service
+        self._closing = False
 
     async def changes(self, request: web.Request) -> web.StreamResponse:
         if len(self._service.changes.watchers) >= MOST_STREAMS:

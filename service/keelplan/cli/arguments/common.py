@@ -60,7 +60,8 @@ def add_broker_options(add: Add, creates_topics: bool = False) -> None:
 def number(kind: Callable[[str], Any], accept: Callable[[float], bool], expected: str) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         try:
-            if math.isfinite(value := kind(text)) and accept(value):
+            value = kind(text)
+            if math.isfinite(value) and accept(value):
                 return value
         except (ValueError, OverflowError):
             pass
@@ -79,7 +80,8 @@ port = number(int, lambda value: 0 <= value <= 65535, "a port from 0 to 65535")
 
 def zoned_time(text: str) -> datetime:
     try:
-        if (time := datetime.fromisoformat(text)).tzinfo:
+        time = datetime.fromisoformat(text)
+        if time.tzinfo:
             return time
     except ValueError:
         pass
