@@ -76,13 +76,23 @@ def _events_in(path: str) -> Iterator[tuple[int, bytes]]:
     """A scenario is read at once, so that a bad one stops the command before anything is sent."""
     require_file(path)
     if path != STANDARD_INPUT:
-        first = next((line for line in map(bytes.strip, read_lines(path)) if line and line[:1] != b"#"), b"{}")
-        if first[:1] not in (b"{", b"[") or (b'"vessels"' in first and b'"scenario"' not in first):
+        first = next(filter(_has_content, map(bytes.strip, read_lines(path))), b"{}")
+        if not first.startswith((b"{", b"[")) or _is_bare_scenario(first):
             return iter([(1, scenario_event(load_scenario(path)))])
-        if first[:1] == b"[" or first[-1:] != b"}":
+        is_json_lines = first.startswith(b"{") and first.endswith(b"}")
+        if not is_json_lines:
             events = split(b"".join(read_lines(path)))
-            if len(events) == 1 and b'"vessels"' in events[0][1] and b'"scenario"' not in events[0][1]:
+            if len(events) == 1 and _is_bare_scenario(events[0][1]):
                 events = [(1, scenario_event(load_scenario(path)))]
             return iter(events)
     stripped = enumerate(map(bytes.strip, read_lines(path)), 1)
-    return ((number, unwrap(line)) for number, line in stripped if line and line[:1] != b"#")
+    return ((number, unwrap(line)) for number, line in stripped if _has_content(line))
+
+
+def _has_content(line: bytes) -> bool:
+    return bool(line) and not line.startswith(b"#")
+
+
+def _is_bare_scenario(text: bytes) -> bool:
+    """Whether the JSON is a scenario itself, and not an event that carries one."""
+    return b'"vessels"' in text and b'"scenario"' not in text
