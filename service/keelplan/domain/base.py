@@ -99,6 +99,8 @@ def when(hours: float, now: float | None = None) -> str:
 
 def duration(hours: float) -> str:
     """A length of time as it reads in a sentence: hours up to three days, and days beyond."""
+    if 0 < hours < 1:
+        return f"{max(round(hours * 60), 1)} min"
     if hours <= 72:
         return f"{round(hours, 1):g} h"
     days = hours / 24

@@ -64,7 +64,7 @@ class Contract(Delivery):
         terms = {name: getattr(self, name) for name in Delivery.model_fields} | {"contract": self.id}
         orders = []
         for number, pickup in enumerate(self.pickups + self._spread(), 1):
-            window = pickup.model_copy(update={"to": pickup.to + timedelta(days=self.delivery_days)})
+            window = pickup.revised(to=pickup.to + timedelta(days=self.delivery_days))
             orders.append(Order(**terms | {"id": f"{self.id}-{number}", "pickup": pickup, "window": window}))
         return orders
 
@@ -79,7 +79,7 @@ class Contract(Delivery):
         for number in range(self.cargoes):
             opens, closes = ((time // unit) * unit for time in (step * number + spare, step * (number + 1) - spare))
             ends = {"from_": opens, "to": max(closes - timedelta(minutes=1), opens)}
-            windows.append(self.period.model_copy(update={end: self.period.from_ + at for end, at in ends.items()}))
+            windows.append(self.period.revised(**{end: self.period.from_ + at for end, at in ends.items()}))
         return windows
 
 

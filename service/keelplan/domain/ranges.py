@@ -1,5 +1,6 @@
 """Pairs of limits."""
 
+from functools import cached_property
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -28,6 +29,6 @@ class Window(Model):
             require_order(self.from_, self.to)
         return self
 
-    @property
+    @cached_property
     def hours(self) -> tuple[float, float]:
         return to_hours(self.from_), to_hours(self.to)

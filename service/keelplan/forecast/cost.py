@@ -87,13 +87,17 @@ def port_cost(situation: Situation, call: Call) -> float:
 
 
 def _fuel_t(situation: Situation, vessel: Vessel, visit: Visit) -> float:
-    """What has to be bought: the engine burns the gas that boils off first."""
     if vessel.ballast_fuel_share == 1 and not vessel.boil_off:
         return visit.leg.fuel_t
     aboard = sum(boiled(vessel, visit.leaving, situation.now - visit.depart).values())
-    gas = min(vessel.boils_per_hour * visit.leg.engine_hours, aboard)
+    return fuel_to_buy_t(vessel, visit.leg.fuel_t, visit.leg.engine_hours, aboard)
+
+
+def fuel_to_buy_t(vessel: Vessel, laden_fuel_t: float, engine_hours: float, aboard: float) -> float:
+    """The engine burns the gas that boils off first."""
+    gas = min(vessel.boils_per_hour * engine_hours, aboard)
     saved_t = gas * vessel.boil_off.fuel_t_per_unit if vessel.boil_off else 0.0
-    return max(visit.leg.fuel_t * load_factor(vessel, aboard) - saved_t, 0.0)
+    return max(laden_fuel_t * load_factor(vessel, aboard) - saved_t, 0.0)
 
 
 def unserved_charge(situation: Situation, order: str) -> Charge:

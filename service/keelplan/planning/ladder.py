@@ -4,8 +4,10 @@ Every stage ends by count. The clock can cut the ladder short but never steers i
 same and then goes on.
 """
 
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Call
+from concurrent.futures import wait
+from functools import partial
+from itertools import count, islice
 
 from keelplan.domain.plan import Call
 from keelplan.planning import neighbourhoods
@@ -35,6 +37,10 @@ def search(methods: Methods) -> Outcome:
     buffers = methods.judge.buffers
     outcome = plan_with_buffers(methods, buffers) if buffers else plan_from_nothing(methods)
     return outcome or ("searched" if methods.has_time() else "deadline")
+
+
+def _routes(plan: list[Call]) -> dict[str, list[str]]:
+    return {vessel: [call.id for call in calls] for vessel, calls in by_vessel(plan).items()}
 
 
 class _Ladder:
@@ -70,52 +76,51 @@ class _Ladder:
         return None
 
     def _rounds(self) -> None:
-        """ALNS on one core and the model on the other, each from the best plan of the round before."""
+        """Each round starts from the best plan so far: ALNS for the routes, and then the model for times and cargo."""
         judge = self._judge
         idle_rounds = 0
-        needs_retiming = True
-        for _ in range(PARAMS.rounds):
+        for done in count(1):
             before = judge.best
-            searching = self._start_alns()
-            self._model_a_part(needs_retiming, alone=searching is None)
-            modelled = judge.best
-            if searching:
-                self._take_routes(searching.result())
-            needs_retiming = judge.improved_on(modelled)
+            has_alns = self._search_routes()
+            if judge.improved_on(before) or done == 1:
+                self._retime()
+            if not has_alns or (idle_rounds and self._methods.policy.method == "auto"):
+                self._fix_and_optimise(PARAMS.regions if has_alns else PARAMS.regions_alone)
             idle_rounds = 0 if judge.gained_on(before) else idle_rounds + 1
-            patience = PARAMS.idle_rounds_with_violations if judge.best.forecast.violations else PARAMS.idle_rounds
-            if idle_rounds >= patience:
+            patience = PARAMS.while_broken if judge.best.forecast.violations else PARAMS.once_mended
+            if done >= patience.rounds or idle_rounds >= patience.idle_rounds:
                 return
 
-    def _model_a_part(self, needs_retiming: bool, alone: bool) -> None:
-        methods = self._methods
-        if needs_retiming:
-            self._judge.stage = "model"
-            methods.retime(neighbourhoods.retimings(self._judge), methods.effort)
-        if alone or (methods.policy.method == "auto" and not needs_retiming):
-            self._judge.stage = "fix-and-optimise"
-            methods.fix_and_optimise(methods.effort, PARAMS.regions_alone if alone else PARAMS.regions)
+    def _retime(self) -> None:
+        best = self._judge.best
+        has_little_to_gain = not best.forecast.violations and best.changes <= PARAMS.changes_worth_no_model
+        if has_little_to_gain and self._methods.request.is_sparing and not self._judge.buffers:
+            return
+        self._judge.stage = "model"
+        self._methods.retime(islice(neighbourhoods.retimings(self._judge), PARAMS.retimings), self._methods.effort)
 
-    def _start_alns(self) -> "Future[list[list[Call]]] | None":
+    def _fix_and_optimise(self, regions: int) -> None:
+        self._judge.stage = "fix-and-optimise"
+        self._methods.fix_and_optimise(self._methods.effort, regions)
+
+    def _search_routes(self) -> bool:
+        """On both cores. Returns whether there is an ALNS to run."""
         methods = self._methods
         judge = self._judge
         methods.effort.require_time()
         steadiest = methods.new_alns() if methods.has_kernels() else None
         if steadiest is None:
-            return None
+            return False
         iterations = methods.policy.iterations or PARAMS.iterations_for(len(steadiest.encoding.current))
+        searches = [partial(steadiest.run, methods.effort, iterations, methods.request.metric)]
         # The budget follows from the cheapest repair, unless one that keeps every order is as cheap as the plan was.
         is_dear = judge.limit != judge.floor or bool(judge.best.let_down)
-        cheapest = methods.new_alns() if is_dear and methods.request.metric != "cost" else None
-
-        def run() -> list[list[Call]]:
-            plans = []
-            if cheapest:
-                plans.append(cheapest.run_for_cheapest_repair(methods.effort, iterations))
-            plans.append(steadiest.run(methods.effort, iterations, methods.request.metric))
-            return plans
-
-        return meanwhile(run)
+        if is_dear and methods.request.metric != "cost" and (cheapest := methods.new_alns()):
+            searches.insert(0, partial(cheapest.run_for_cheapest_repair, methods.effort, iterations))
+        running = [meanwhile(search) for search in searches]
+        wait(running)
+        self._take_routes([search.result() for search in running])
+        return True
 
     def _take_routes(self, plans: list[list[Call]]) -> None:
         """Each as ALNS timed it, and as a scheduler would time the same routes."""
@@ -123,8 +128,9 @@ class _Ladder:
         self._judge.stage = "alns"
         for plan in plans:
             methods.effort.require_time()
+            before = self._judge.best
             methods.offer_calls(plan)
-            if methods.request.is_sparing:
+            if methods.request.is_sparing and _routes(plan) != _routes(before.plan):
                 vessels = sorted(touched_vessels(methods.base.situation.plan, plan))
                 self._obvious.time_like_a_scheduler(plan, vessels)
                 methods.progress()

@@ -94,8 +94,7 @@ class Methods:
             until = self.effort.part(share).until
             nodes = self._nodes(PARAMS.whole_nodes)
             result = optimise(self.judge, neighbourhoods.whole(self.judge), until, self.progress, nodes)
-            improved = self.judge.gained_on(before) if self.effort.counted else self.judge.improved_on(before)
-            if not (result.approximate and improved):
+            if self.request.is_sparing or not (result.approximate and self.judge.improved_on(before)):
                 break
         if not result.exhausted:
             return None

@@ -17,7 +17,7 @@ from keelplan.forecast.timeline import Visit
 from keelplan.planning.judge import Judge
 
 # Calls in one model. HiGHS proves models of these sizes in about a second.
-RETIMED_CALLS, POLISHED_CALLS = 40, 120
+RETIMED_CALLS, POLISHED_CALLS = 28, 120
 REROUTED_CALLS = (8, 12, 16, 22)
 REGION_CALLS = (22, 32, 44)  # when fix-and-optimise works alone
 SEARCHED_VESSELS = 20
@@ -69,7 +69,7 @@ def retimings(judge: Judge) -> Iterator[Neighbourhood]:
     """First the vessels in trouble by themselves, then with those that share their ports."""
     reach = 2 * _call_spacing(judge.base)
     for company in (0, 3):
-        if company and judge.request.is_sparing and not _is_about_a_port(judge):
+        if company and judge.request.is_sparing and not _needs_company(judge):
             return
         vessels: dict[str, None] = {}
         guests: dict[str, None] = {}
@@ -87,8 +87,10 @@ def retimings(judge: Judge) -> Iterator[Neighbourhood]:
             yield Neighbourhood(tuple(group), reach_hours=reach, reroute=False, guests=tuple(guests)[:RETIMED_CALLS])
 
 
-def _is_about_a_port(judge: Judge) -> bool:
-    """Whether other vessels' times could matter: for a tank, an allocation, a berth or a slot."""
+def _needs_company(judge: Judge) -> bool:
+    """Whether the best repair still has a violation, and the trouble is over stock, a berth or a slot."""
+    if not judge.best.forecast.violations:
+        return False
     violations = judge.base.violations + judge.best.forecast.violations
     return any(violation.kind in ("tank_min", "tank_max", "allocation", "berth", "slot") for violation in violations)
 

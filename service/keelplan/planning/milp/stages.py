@@ -99,8 +99,9 @@ class Stages:
         self.fuel = total(model.fuel_cost) / self.money
         self.cost = self.fuel + total(model.other_cost) / self.money
         self.weighed_cost = self.cost + total(model.exposure) / self.money if model.exposure else self.cost
-        # In a part of the plan, a saving under this is not worth solving for.
-        self._trifle = 0.0 if model.frame.neighbourhood.whole else NOTABLE_SHARE * best.cost.operating / self.money
+        self._can_prove = model.frame.neighbourhood.whole and not model.approximate
+        # Where nothing can be proven, a saving under this is not worth solving for.
+        self._trifle = 0.0 if self._can_prove else NOTABLE_SHARE * best.cost.operating / self.money
         self.modelled_cost: float | None = None
         self.cost_outside, self.miss_inside = self.judge.best.price, best.broken_promises
         self.cost_outside -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
@@ -154,8 +155,8 @@ class Stages:
             self._hold(total(model.changes), self._minimise(total(model.changes)), 0.5)
             return self._finish(None)
 
-        if judge.request.is_sparing and not model.frame.neighbourhood.whole:
-            self._improve_a_part(limits_moved)
+        if judge.request.is_sparing and not self._can_prove:
+            self._improve(limits_moved)
             return False
         cheapest = self._hold_orders(limits_moved)
         steadiness = self._steadiness
@@ -178,7 +179,7 @@ class Stages:
             self._release(held)
         return False
 
-    def _improve_a_part(self, limits_moved: bool) -> None:
+    def _improve(self, limits_moved: bool) -> None:
         """In two solves, which prove nothing: a cheap repair, if one is wanted, and then the fewest changes."""
         model, judge = self.model, self.judge
         changes = total(model.changes)

@@ -9,8 +9,10 @@ from keelplan.domain.base import from_hours, to_hours
 from keelplan.domain.business import Sale
 from keelplan.domain.outputs import Violation
 from keelplan.domain.plan import Call
+from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.tanks import Curve
 from keelplan.forecast.timeline import Visit
+from keelplan.forecast.trades import LOAD
 from keelplan.planning.obvious.drafts import Draft, Drafts
 from keelplan.planning.ranking import Candidate, Ranked, precedes
 from keelplan.planning.repair.bench import Bench, voyages_in, with_calls, without_calls
@@ -141,6 +143,47 @@ def _may_be_swapped(bench: Bench, call: Call, product: str) -> bool:
 
 def _taken_over(call: Call, instead: Call) -> Call:
     return call.revised(vessel=instead.vessel, load=instead.load, cool_down=instead.cool_down, route=None)
+
+
+def load_elsewhere(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:
+    """A vessel loads at another plant: away from one that is short or has no slot, or at one that overflows."""
+    moves: list[tuple[Call, str]] = []
+    if violation.kind == "tank_max":
+        near = sorted(candidate.forecast.ahead, key=lambda visit: abs(visit.start - to_hours(violation.at)))
+        moves = [(visit.call, violation.port or "") for visit in near if visit.call.port != violation.port]
+    elif violation.kind in OF_STOCK:
+        visits = _Stock(bench, candidate, violation).before_the_breach()
+        moves = [(visit.call, port) for visit in visits for port in bench.trades if port != violation.port]
+    else:
+        voyage = _voyage_of(bench, draft, violation)
+        moves = [(call, port) for call in voyage for port in bench.trades if port != call.port]
+    allowed = [(call, port) for call, port in moves if _may_load_at(bench, draft, call, port)]
+    allowed = allowed[: PARAMS.calls_at_a_breach * len(bench.trades)]
+    allowed.sort(key=lambda move: _hours_from_a_slot(bench, candidate, *move))
+    for call, port in allowed[: PARAMS.calls_at_a_breach]:
+        plan = with_calls(draft.plan, [call.revised(port=port, route=None)])
+        yield replace(draft, plan=plan, vessels=[call.vessel], by_loadings=True)
+
+
+def _may_load_at(bench: Bench, draft: Draft, call: Call, port: str) -> bool:
+    vessel = bench.scenario.vessel_by_id.get(call.vessel)
+    if vessel is None or not call.loads or call.discharges or bench.locks.get(call.id) or not vessel.may_call(port):
+        return False
+    if any(bench.trades[port].get(product) != LOAD for product in call.moves):
+        return False
+    is_next = bench.routes(draft.plan)[vessel.id][0].id == call.id
+    return not is_next or bench.place(vessel.id).may_head_for(bench.situation, port)
+
+
+def _hours_from_a_slot(bench: Bench, candidate: Candidate, call: Call, name: str) -> float:
+    """How far the call would have to move to find a free slot there, in whole days."""
+    port = bench.scenario.port_by_id[name]
+    if port.slots is None:
+        return 0.0
+    taken = set(slots_taken(port, candidate.forecast.at_port[name]).values())
+    free = [slot.hours for number, slot in enumerate(port.slots) if number not in taken]
+    hours = [max(opens - call.start_hours, call.start_hours - closes, 0.0) for opens, closes in free]
+    return step_down(min(hours), 24) if hours else inf
 
 
 def call_on_others(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation) -> Iterator[Draft]:

@@ -19,6 +19,7 @@ from keelplan.planning.repair.params import PARAMS
 # More than any fuel, and little enough beside the largest figure for fuel still to break a tie.
 PRICELESS = LARGEST / 1e6
 SLIDING_FIRST: list[easing.Remedy] = [easing.slide, easing.resize, easing.call_on_others, easing.drop]
+ELSEWHERE_FIRST: list[easing.Remedy] = [easing.load_elsewhere, easing.slide]
 TRIMMING_FIRST: list[easing.Remedy] = [easing.resize, easing.slide, easing.call_on_others, easing.drop]
 
 
@@ -92,6 +93,7 @@ class ObviousRepairs:
             easing.ease(drafts, draft, candidate, SLIDING_FIRST)
             if not thoroughly:
                 break
+            easing.ease(drafts, draft, candidate, ELSEWHERE_FIRST)
             easing.ease(drafts, draft, candidate, TRIMMING_FIRST)
             for swapped, result in easing.best_swaps(drafts, draft, candidate):
                 easing.ease(drafts, swapped, result, SLIDING_FIRST)

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call
+from keelplan.forecast.cost import fuel_to_buy_t
 from keelplan.forecast.orders import if_served
 from keelplan.forecast.timeline import Span
 from keelplan.planning.differences import leaves_its_slot, stays_as_agreed
 from keelplan.planning.measures import let_down_by_start
 from keelplan.planning.repair.bench import Bench
 from keelplan.planning.repair.calendar import TOUCHING, Calendar, holds
+from keelplan.planning.repair.cargo import holds_along
 from keelplan.planning.repair.legs import Leg, first_departure, legs_of
 from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.speeds import ON_TIME_HOURS, Sailing
@@ -61,7 +63,10 @@ class Timing(NamedTuple):
 class Stop:
     """One call of the route, and what each start would mean for it."""
 
-    def __init__(self, bench: Bench, call: Call, leg: Leg | None, calendar: Calendar, tank_span: Span) -> None:
+    def __init__(
+        self, bench: Bench, call: Call, leg: Leg | None, calendar: Calendar, tank_span: Span, aboard: float
+    ) -> None:
+        self.aboard = aboard  # on the leg into it
         self.bench = bench
         self.call = call
         self.leg = leg
@@ -78,6 +83,12 @@ class Stop:
 
     def unhurried(self, depart: float) -> float:
         return self.leg.unhurried(depart) if self.leg else depart
+
+    def fuel_cost(self, sailing: Sailing, depart: float) -> float:
+        scenario = self.bench.scenario
+        engine_hours = sailing.arrival - depart - sailing.stopped_hours
+        bought_t = fuel_to_buy_t(scenario.vessel_by_id[self.call.vessel], sailing.fuel_t, engine_hours, self.aboard)
+        return scenario.fuel_price_per_t * bought_t + TOKEN_PRICE * sailing.fuel_t
 
     def likely_starts(self, depart: float, following: "Stop | None") -> list[float]:
         calendar = self.calendar
@@ -156,9 +167,10 @@ def timed(bench: Bench, route: list[Call], calendars: list[Calendar], style: Sty
     vessel = route[0].vessel
     is_guest = vessel in bench.scenario.guest_by_id
     legs: list[Leg | None] = [None] if is_guest else list(legs_of(bench, route))
+    cargoes = [0.0] if is_guest else [sum(hold.arriving.values()) for hold in holds_along(bench, route)]
     stops = [
-        Stop(bench, call, leg, calendar, spans.get(call.id, ANY_TIME))
-        for call, leg, calendar in zip(route, legs, calendars, strict=True)
+        Stop(bench, call, leg, calendar, spans.get(call.id, ANY_TIME), aboard)
+        for call, leg, calendar, aboard in zip(route, legs, calendars, cargoes, strict=True)
     ]
     timings = [Timing(Score(), bench.situation.now if is_guest else first_departure(bench, vessel), ())]
     for number, stop in enumerate(stops):
@@ -168,7 +180,6 @@ def timed(bench: Bench, route: list[Call], calendars: list[Calendar], style: Sty
 
 
 def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style) -> Iterator[Timing]:
-    fuel_price = stop.bench.scenario.fuel_price_per_t or TOKEN_PRICE
     pickup = _pickup_window(stop, rest)
     scores: dict[float, Score] = {}
     for timing in timings:
@@ -181,7 +192,7 @@ def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style)
             sailing = stop.leg.sailing(timing.free, start) if stop.leg else None
             score = Score(*map(add, timing.score, scores[start]))
             if sailing:
-                score = score._replace(money=score.money + fuel_price * sailing.fuel_t)
+                score = score._replace(money=score.money + stop.fuel_cost(sailing, timing.free))
             yield Timing(score, start + stop.hours, (*timing.steps, (start, sailing)))
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.forecast.buffers import buffers_of
 from keelplan.forecast.evaluator import Forecast, evaluate
+from keelplan.forecast.trades import trades_of
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts, with_plan
 from keelplan.planning.locks import locks_of
 from keelplan.planning.request import Request
@@ -39,6 +40,10 @@ class Bench:
     @cached_property
     def fine_base(self) -> Forecast:
         return self.forecast(self.situation.plan, fine=True)
+
+    @cached_property
+    def trades(self) -> dict[str, dict[str, int]]:
+        return trades_of(self.situation)
 
     def place(self, vessel: str) -> Whereabouts:
         if vessel not in self._places:

@@ -39,10 +39,13 @@ class Leg:
         if self._was:
             planned_kn = ordered_speed(vessel, self._was)
             self._speeds = [planned_kn, *(knots for knots in self._speeds if knots > planned_kn)]
+        self._soonest: dict[float, float] = {}
         self.at_sea = bool(self._crossing.ways)
 
     def soonest(self, depart: float) -> float:
-        return self._crossing.fastest(depart).arrival if self.at_sea else depart
+        if depart not in self._soonest:
+            self._soonest[depart] = self._crossing.fastest(depart).arrival if self.at_sea else depart
+        return self._soonest[depart]
 
     def unhurried(self, depart: float) -> float:
         """The arrival at the planned speed, or on a new leg at the service speed."""

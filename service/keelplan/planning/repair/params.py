@@ -1,6 +1,12 @@
 """How much work each stage of a repair may do. All of it is counted, never timed, so an answer can be repeated."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Patience(NamedTuple):
+    rounds: int  # in all
+    idle_rounds: int  # in a row that gain nothing
 
 
 @dataclass(frozen=True)
@@ -35,10 +41,12 @@ class RepairParams:
     iterations_per_call: int = 15
     least_iterations: int = 300
     most_iterations: int = 500
-    # The search ends after this many rounds, or after so many in a row that gain nothing.
-    rounds: int = 2
-    idle_rounds: int = 1
-    idle_rounds_with_violations: int = 2
+    # How long the search goes on while the best repair still has a violation, and once it has none.
+    while_broken = Patience(rounds=4, idle_rounds=2)
+    once_mended = Patience(rounds=2, idle_rounds=1)
+    # The most groups of vessels that the model retimes in one round, and the changes that are too few to be worth it.
+    retimings: int = 2
+    changes_worth_no_model: int = 2
     # Regions that fix-and-optimise tries in one round, beside ALNS and without it, and its solves of each.
     regions: int = 1
     regions_alone: int = 4

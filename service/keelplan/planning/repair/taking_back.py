@@ -6,12 +6,14 @@ from keelplan.domain.plan import Call
 from keelplan.planning.differences import touched_vessels
 from keelplan.planning.repair.bench import FINE_TOLERANCE_HOURS, voyages_in, with_calls, without_calls
 from keelplan.planning.repair.harm import Trial
-from keelplan.planning.repair.legs import planned_leg
+from keelplan.planning.repair.legs import planned_leg, with_needed_speeds
 from keelplan.planning.stowing import fit_cargo
 
 QUANTITY = ("load", "discharge", "cool_down")
 START = ("start",)
 LEG = ("speed_kn", "route")
+# Of a hold.
+TOKEN_SHARE = 0.05
 
 Plans = Iterator[list[Call]]
 
@@ -23,6 +25,7 @@ def take_back(trial: Trial) -> None:
         _handovers,
         _added,
         _dropped,
+        _tokens,
         _cool_downs,
         _quantities,
         _starts,
@@ -81,6 +84,17 @@ def _dropped(trial: Trial) -> Plans:
     for route in trial.bench.routes(dropped).values():
         for calls in [*voyages_in(route), *([call] for call in route)]:
             yield from _sound(_with_old_legs(trial, with_calls(trial.plan, calls)))
+
+
+def _tokens(trial: Trial) -> Plans:
+    """A call that is left with next to no cargo only keeps the metric's numbering of visits, and is dropped."""
+    for visit in trial.harm.forecast.ahead:
+        call = visit.call
+        vessel = trial.bench.scenario.vessel_by_id.get(call.vessel)
+        if vessel is None or call.order or not _differs(trial, call, QUANTITY):
+            continue
+        if sum(map(abs, call.moves.values())) < TOKEN_SHARE * vessel.size:
+            yield with_needed_speeds(trial.bench, without_calls(trial.plan, [call]), {vessel.id})
 
 
 def _cool_downs(trial: Trial) -> Plans:
