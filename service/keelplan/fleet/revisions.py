@@ -1,5 +1,6 @@
 """Writes a revision: the plan, what changed, why, and how sure the search is."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from keelplan.domain.outputs import Change, Cost, Revision, Search, Stability, Violation
@@ -29,7 +30,12 @@ def write_revision(
     search: Search,
     reason: str,
     cause: list[str],
+    *,
+    prices: Mapping[str, float] | None = None,
+    undisturbed: Cost | None = None,
 ) -> Revision:
+    """`undisturbed` is what the plan in force would have cost from now on, before the trouble. `prices` has, by order,
+    the least extra cost of a repair that kept an order which this one lets down."""
     old, new = before.situation.plan, after.situation.plan
     changes, sailings = call_changes(old, new), sailing_changes(before, after)
     given = search.outcome == "given"
