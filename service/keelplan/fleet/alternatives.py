@@ -5,11 +5,11 @@ from typing import Any
 
 from keelplan.domain.base import RejectedError, figure
 from keelplan.domain.outputs import Alternative, AlternativesOutput, Search
-from keelplan.fleet.answers import recheck
+from keelplan.fleet import undisturbed
+from keelplan.fleet.answers import differs, recheck
 from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.revisions import revision_cost, write_revision
 from keelplan.fleet.state import FleetState, Proposal
-from keelplan.forecast.changes import call_changes, sailing_changes
 from keelplan.forecast.evaluator import Forecast
 from keelplan.planning.request import Answer
 
@@ -26,18 +26,20 @@ def are_wanted(state: FleetState) -> bool:
 
 def offer(outbox: Outbox, base: Forecast, proposal: Proposal, answers: list[Answer]) -> None:
     """Leaves out those that news has overtaken, and the proposal itself."""
-    revision, proposed = proposal.revision, recheck(base, proposal.answer)[0]
+    revision, proposed = proposal.revision, recheck(base, proposal.answer).after
     header: dict[str, Any] = {"id": revision.id + ID_SUFFIX, "fleet": revision.fleet, "time": outbox.time}
+    before_trouble = undisturbed.cost_of(outbox.state, base)
     kept: list[Answer] = []
     shown: list[Alternative] = []
     for answer in answers:
-        after, stale = recheck(base, answer)
-        differs = call_changes(proposed.situation.plan, after.situation.plan) or sailing_changes(proposed, after)
-        if differs and not stale and len(kept) < base.situation.scenario.policy.alternatives:
+        after, stale = recheck(base, answer, proposal.asked)
+        if differs(proposed, after) and not stale and len(kept) < base.situation.scenario.policy.alternatives:
             kept.append(answer)
             extra = revision_cost(base, after).total - revision_cost(base, proposed).total
             price = f"It costs {figure(abs(extra))} {'more' if extra > 0 else 'less'} than the proposal."
-            written = write_revision(header, 0, 0, "proposed", base, after, search_of(proposal), price, [])
+            written = write_revision(
+                header, 0, 0, "proposed", base, after, search_of(proposal), price, [], undisturbed=before_trouble
+            )
             fields = {name: getattr(written, name) for name in Alternative.model_fields}
             shown.append(Alternative(**fields | {"number": len(kept)}))
     outbox.state.proposal = replace(proposal, revision=revision.revised(alternatives=shown), alternatives=kept)

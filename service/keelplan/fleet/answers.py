@@ -1,18 +1,30 @@
 """Whether an answer, worked out a while ago, still holds."""
 
 from collections import Counter
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
 
+from keelplan.domain.base import when
 from keelplan.domain.plan import Call, in_time_order
-from keelplan.fleet.watch import grew, worsened
+from keelplan.fleet.watch import grew, lingering, worsened
+from keelplan.forecast.changes import call_changes, sailing_changes
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.judge import Judge
-from keelplan.planning.locks import broken_locks, diverted, locks_of
+from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
 from keelplan.planning.mending import catch_up, mend, to_minute
 from keelplan.planning.request import Answer, Request
 
 # A repair of a violation that has since shrunk to this share may be larger than is now needed.
 EASED_SHARE = 0.75
+# Searching and deciding take time, so they may use up this much of a call's notice, and half of the policy's at most.
+DECISION_HOURS = 2
+
+
+class Rechecked(NamedTuple):
+    after: Forecast  # if the answer took over now
+    stale: str | None  # the reason why it must not
 
 
 def brought_up_to_date(base: Forecast, plan: list[Call]) -> list[Call]:
@@ -27,11 +39,24 @@ def brought_up_to_date(base: Forecast, plan: list[Call]) -> list[Call]:
     return in_time_order(calls)
 
 
-def recheck(base: Forecast, answer: Answer) -> tuple[Forecast, str | None]:
-    """The forecast if the answer took over now, and the reason why it must not, if there is one."""
+def recheck(base: Forecast, answer: Answer, asked: float | None = None) -> Rechecked:
+    """`asked` is when the search for the answer began."""
     plan = brought_up_to_date(base, answer.plan or [])
     after = evaluate(with_plan(base, plan))
-    return after, _staleness(base, after, answer)
+    return Rechecked(after, _lost_notice(base, answer, asked) or _staleness(base, after, answer))
+
+
+def differs(first: Forecast, second: Forecast) -> bool:
+    """In any call or leg."""
+    return bool(call_changes(first.situation.plan, second.situation.plan) or sailing_changes(first, second))
+
+
+def is_better(base: Forecast, request: Request, answer: Answer, rival: Answer) -> bool:
+    """By the policy's order, and by enough to be worth a scheduler's time."""
+    judge = Judge(replace(request, cost_limit=answer.cost_limit), base)
+    known = judge.offer(brought_up_to_date(base, rival.plan or []))
+    judge.offer(brought_up_to_date(base, answer.plan or []))
+    return known is None or judge.gained_on(known)
 
 
 def best_at_hand(base: Forecast, request: Request, answer: Answer) -> Answer:
@@ -54,9 +79,36 @@ def _staleness(base: Forecast, after: Forecast, answer: Answer) -> str | None:
         return f"It changes call {broken[-1][0]}, which is now pinned or frozen."
     if worse := worsened(after, answer.remaining):
         return worse[0].message
-    faced = answer.faced.items()
-    if any(grew(situation, k, now := base.amounts.get(k, 0), a) and now < EASED_SHARE * a for k, a in faced):
+    if _has_eased(base, answer.faced):
         return "The trouble that it repairs has eased or gone."
+    return None
+
+
+def _has_eased(base: Forecast, faced: dict[str, float]) -> bool:
+    situation = base.situation
+    amounts = base.amounts
+    if faced.keys() - amounts.keys():
+        # Like a violation, a trouble that hovers round the tolerance has not gone.
+        amounts = lingering(situation) | amounts
+    for key, amount in faced.items():
+        left = amounts.get(key, 0)
+        if left == 0 or (grew(situation, key, left, amount) and left < EASED_SHARE * amount):
+            return True
+    return False
+
+
+def _lost_notice(base: Forecast, answer: Answer, asked: float | None) -> str | None:
+    notice_hours = base.situation.scenario.policy.notice_hours
+    grace_hours = min(DECISION_HOURS, notice_hours / 2) if notice_hours else DECISION_HOURS
+    earlier = copy(base.situation)
+    earlier.now -= grace_hours
+    if asked is None or earlier.now <= asked:
+        return None
+    then = replace(base, situation=earlier)
+    for call in answer.plan or []:
+        if call.id not in earlier.begun and too_sudden(then, [call]):
+            start = when(call.start_hours, base.situation.now)
+            return f"It is now too late to give notice of {call.vessel}'s call at {call.port} on {start}."
     return None
 
 

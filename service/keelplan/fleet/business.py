@@ -6,6 +6,7 @@ from keelplan.domain.business import Order
 from keelplan.domain.consistency import delivery_problems, dock_problems
 from keelplan.domain.places import Allocation
 from keelplan.domain.problems import require_known, require_room
+from keelplan.fleet import undisturbed
 from keelplan.fleet.state import FleetState
 
 # A horizon that followed an order with a mistyped year would have every tank overflow.
@@ -59,6 +60,7 @@ def apply(state: FleetState, event: Business) -> None:
     match event:
         case events.OrderEvent():
             name = event.order.id
+            undisturbed.reprice(state, event.order)
             situation.orders[name], situation.order_causes[name] = event.order, event.id
             state.offers += [name] if event.order.optional and name not in state.offers else []
         case events.OrderCancelledEvent():

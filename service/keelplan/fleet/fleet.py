@@ -1,13 +1,12 @@
 """One fleet's state machine. The same events in the same order always give the same outputs."""
 
-from dataclasses import replace
 from math import floor, inf
 from typing import Literal
 
 from keelplan.domain import events
 from keelplan.domain.base import InputError, RejectedError, from_hours, stamp, to_hours
 from keelplan.domain.outputs import Output, Search
-from keelplan.fleet import alternatives, news, rolling, stops, watch, weather
+from keelplan.fleet import alternatives, gauges, news, proposals, relevance, rolling, stops, undisturbed, watch, weather
 from keelplan.fleet.advice import Advice, AlternativesQuestion, Question, RiskQuestion
 from keelplan.fleet.answers import brought_up_to_date
 from keelplan.fleet.outbox import Outbox, derived_id
@@ -63,8 +62,10 @@ class Fleet:
             "A new scenario replaces the plan in force." if replaced else "The scenario's own plan.",
             [event.id],
         )
+        state = FleetState(situation, revision, [], memory)
         # A penalty in the given plan is a violation to repair, not a cost that anyone has accepted.
-        fleet = cls(FleetState(situation, revision, [replace(c, penalty=0.0) for c in given.charges], memory))
+        undisturbed.remember(state, given, with_penalties=False)
+        fleet = cls(state)
         if replaced:
             fleet._outbox.outputs += [revision, *replaced._close(event.id)]
         fleet._outbox.event = event.id
@@ -164,7 +165,7 @@ class Fleet:
 
     def _other(self, event: events.Event, time: float) -> Status:
         if isinstance(event, events.DecisionEvent):
-            self._repairs.check_decision(event)
+            proposals.check_decision(self.state, event)
         elif isinstance(event, news.News):
             news.check(self.state, self.forecast, event)
         due = self._advance(time)
@@ -172,22 +173,35 @@ class Fleet:
             if due:
                 self._catch_up(False)
             return "accepted"
-        status: Status = "accepted"
         if isinstance(event, events.DecisionEvent):
             self._catch_up(True)
             self._repairs.decide(self.forecast, event)
         elif isinstance(event, events.ReplanEvent):
             self._repairs.replan(event)
         elif isinstance(event, news.News):
-            if news.apply(self.state, self.forecast, event):
-                if not weather.is_held(event):
-                    self.state.news_since_solve = True
-                    self._risks.note_news()
-            else:
-                status = "ignored"
-            self._evaluate()
+            return self._news(event, due)
         self._catch_up(True)
-        return status
+        return "accepted"
+
+    def _news(self, event: news.News, due: bool) -> Status:
+        state = self.state
+        before = self.forecast
+        if isinstance(event, events.ProductionEvent) and gauges.is_noise(before, event):
+            gauges.apply(state, before, event)
+            if due:
+                self._catch_up(False)
+            return "accepted"
+        prospects = None
+        if relevance.is_trouble_left(state, before) and not weather.is_held(event):
+            prospects = relevance.Prospects(state, before, event)
+        applied = news.apply(state, before, event)
+        self._evaluate()
+        if applied and not weather.is_held(event):
+            self._risks.note_news()
+            if prospects and prospects.have_improved(self._forecast):
+                state.news_since_solve = True
+        self._catch_up(True)
+        return "accepted" if applied else "ignored"
 
     def _require_possible_time(self, event: events.Event, time: float) -> None:
         if not self._first_time <= time <= self._last_time:
@@ -258,7 +272,7 @@ class Fleet:
 
     def _roll(self) -> bool:
         if extended := rolling.extend(self.state.situation):
-            self.state.news_since_solve = self._outdated = True
+            self._outdated = True
         due = (rolling.remembered_from(self.state.situation) or NEVER) > self.state.forgotten_until
         return (due and rolling.forget(self.state)) or extended
 

@@ -1,23 +1,16 @@
 """What each piece of news changes in the situation."""
 
-from copy import copy
-from dataclasses import replace
-
 from keelplan.domain import events, limits
 from keelplan.domain.base import RejectedError, figure, stamp, to_hours
 from keelplan.domain.problems import require_known, require_room
-from keelplan.fleet import business, outages, reports, weather
+from keelplan.fleet import business, gauges, outages, reports, weather
+from keelplan.fleet.gauges import FOREVER as FOREVER
 from keelplan.fleet.progress import record
 from keelplan.fleet.state import NEVER, FleetState
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import RateChange, TankNews
-from keelplan.forecast.tanks import level_curve
 
-FOREVER = -NEVER
 # A gauge this many times the tank's maximum is in the wrong unit or broken.
 IMPLAUSIBLE_FILL = 2
-# Past this many announced rates with no gauge, the old ones are folded into a level.
-MOST_RATES = 64
 
 News = (
     weather.Weather
@@ -65,7 +58,7 @@ def apply(state: FleetState, forecast: Forecast, event: News) -> bool:
         case events.WeatherEvent() | events.WaveGridEvent():
             return weather.apply(state, forecast, event)
         case events.ProductionEvent():
-            return _production(state, forecast, event)
+            return gauges.apply(state, forecast, event)
         case _ if isinstance(event, outages.Stoppage):
             outages.add(state, forecast, event)
         case events.OutageLiftedEvent():
@@ -96,32 +89,3 @@ def _subject(event: News) -> str | None:
         case events.OutageLiftedEvent() if not event.outage:
             return outages.lift_subject(event)
     return None
-
-
-def _production(state: FleetState, forecast: Forecast, event: events.ProductionEvent) -> bool:
-    situation, time = state.situation, to_hours(event.time)
-    before = news = situation.tanks[event.port][event.product]
-    if event.level is not None and time >= news.time:
-        news = replace(news, time=time, level=event.level, cause=event.id)
-    rates = list(news.rates)
-    if event.rate_per_day is not None:
-        until = to_hours(event.to) if event.to else FOREVER
-        rates.append(RateChange(event.id, time, to_hours(event.from_ or event.time), until, event.rate_per_day))
-        rates.sort(key=lambda rate: rate.issued)
-    situation.tanks[event.port][event.product] = news = _without_spent_rates(replace(news, rates=tuple(rates)))
-
-    tank = situation.scenario.port_by_id[event.port].tank(event.product)
-    if tank and len(news.rates) > MOST_RATES and (yesterday := situation.now - 24) > news.time:
-        then = copy(situation)
-        then.now = yesterday
-        level = level_curve(then, event.port, tank, forecast.at_port[event.port], yesterday).levels[0]
-        situation.tanks[event.port][event.product] = _without_spent_rates(replace(news, time=yesterday, level=level))
-    return news != before
-
-
-def _without_spent_rates(news: TankNews) -> TankNews:
-    def spent(i: int, rate: RateChange) -> bool:
-        since = max(rate.since, news.time)
-        return rate.until <= since or any(r.since <= since and r.until >= rate.until for r in news.rates[i + 1 :])
-
-    return replace(news, rates=tuple(rate for i, rate in enumerate(news.rates) if not spent(i, rate)))

@@ -30,8 +30,8 @@ class Outbox:
         fleet = situation.scenario.fleet
         return {"id": derived_id(fleet, self.event, memory.outputs), "fleet": fleet, "time": self.time}
 
-    def notice(self, kind: WarningKind, message: str, vessel: str | None = None) -> None:
-        self.outputs.append(WarningOutput(**self.header(), kind=kind, vessel=vessel, message=message))
+    def notice(self, kind: WarningKind, message: str, vessel: str | None = None, **subject: Any) -> None:
+        self.outputs.append(WarningOutput(**self.header(), kind=kind, vessel=vessel, message=message, **subject))
 
     def warn(self, kind: WarningKind, vessel: str, message: str) -> None:
         if f"{kind}/{vessel}" not in self.state.warnings:

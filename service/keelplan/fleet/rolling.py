@@ -1,18 +1,17 @@
 """A horizon that rolls: its end follows the orders, and what is long past is summed up and forgotten."""
 
-from copy import copy
 from dataclasses import replace
 from math import ceil
 
 from keelplan.domain.base import from_hours, to_hours
 from keelplan.domain.places import Port
 from keelplan.domain.vessels import Vessel, VesselStart
+from keelplan.fleet.gauges import expected_level
 from keelplan.fleet.outages import all_lists
 from keelplan.fleet.state import FleetState
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.situation import FIRST_LEG, Situation
-from keelplan.forecast.tanks import level_curve
 from keelplan.forecast.timeline import Visit
 
 
@@ -39,7 +38,7 @@ def forget(state: FleetState) -> bool:
     """Returns whether it could. An answer or a proposal still holds the old calls, so this waits for them."""
     situation, cutoff = state.situation, remembered_from(state.situation)
     assert cutoff is not None
-    if state.solve or (state.proposal and not state.proposal.stale):
+    if state.solve or state.waiting_proposal:
         return False
     forecast = evaluate(situation)
     state.forgotten_until, state.proposal, scenario = cutoff, None, situation.scenario
@@ -81,6 +80,7 @@ def forget(state: FleetState) -> bool:
         situation.begun[visit.call.id] = replace(situation.begun[visit.call.id], end=visit.end)
     state.latest = {subject: time for subject, time in state.latest.items() if time >= cutoff}
     state.undisturbed = [charge for charge in state.undisturbed if charge.due >= cutoff]
+    state.undisturbed_calls = {call: charge for call, charge in state.undisturbed_calls.items() if call not in calls}
     return True
 
 
@@ -91,12 +91,10 @@ def _finished_voyages(voyage: list[Visit], cutoff: float) -> list[Visit]:
 
 
 def _gauge_tanks(situation: Situation, forecast: Forecast, cutoff: float) -> None:
-    then = copy(situation)
-    then.now = cutoff
     for port in situation.scenario.ports:
         for tank in port.tanks:
             if (news := situation.tanks[port.id][tank.product]).time < cutoff:
-                level = level_curve(then, port.id, tank, forecast.at_port[port.id], cutoff).levels[0]
+                level = expected_level(forecast, port.id, tank, cutoff)
                 rates = tuple(rate for rate in news.rates if rate.until > cutoff)
                 situation.tanks[port.id][tank.product] = replace(news, time=cutoff, level=level, rates=rates)
 

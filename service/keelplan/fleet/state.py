@@ -24,6 +24,8 @@ class Solve:
     second_look: bool = False  # at violations that an earlier repair could not remove
     stale_answers: int = 0
     offers: tuple[str, ...] = ()  # spot orders to take, if one pays
+    improves: bool = False  # on the waiting proposal, after good news
+    asked: float | None = None  # when
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,11 @@ class Proposal:
     stale: str | None = None  # why it can no longer be approved
     solve: Solve | None = None  # that it answers
     alternatives: list[Answer] | None = None  # behind those of the revision; None until they have been looked for
+
+    @property
+    def asked(self) -> float | None:
+        """When the search for it began."""
+        return self.solve.asked if self.solve else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +86,8 @@ class Memory:
 class FleetState:
     situation: Situation
     in_force: Revision
-    undisturbed: list[Charge]  # the plan in force as it was forecast when it took over
+    # The plan in force as it was forecast when it took over, but for what `undisturbed_calls` holds.
+    undisturbed: list[Charge]
     memory: Memory
     trackers: dict[str, Tracker] = field(default_factory=dict)
     first_fix: float | None = None
@@ -87,7 +95,7 @@ class FleetState:
     violations: dict[str, ViolationOutput] = field(default_factory=dict)
     warnings: dict[str, WarningOutput] = field(default_factory=dict)
     accepted: dict[str, float] = field(default_factory=dict)  # violations that need no repair unless they grow
-    news_since_solve: bool = False
+    news_since_solve: bool = False  # that could allow a better repair
     solve: Solve | None = None
     proposal: Proposal | None = None
     stale_reasons: dict[int, str] = field(default_factory=dict)  # of the latest proposals that were replaced
@@ -95,3 +103,11 @@ class FleetState:
     forgotten_until: float = NEVER  # with a rolling horizon
     enquiry: Enquiry | None = None
     outlook: Outlook = field(default_factory=Outlook)
+    undisturbed_calls: dict[str, Charge] = field(default_factory=dict)
+    obstacles: dict[str, str] = field(default_factory=dict)  # by violation, from a search that changed nothing
+    turned_down: Answer | None = None  # the latest proposal that the scheduler rejected
+
+    @property
+    def waiting_proposal(self) -> Proposal | None:
+        """The one that can still be approved."""
+        return self.proposal if self.proposal and not self.proposal.stale else None

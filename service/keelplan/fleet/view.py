@@ -19,7 +19,7 @@ def current_plan(fleet: Fleet) -> CurrentPlan:
         **dict(state.in_force),
         clock=from_hours(state.situation.now),
         repairing=state.solve is not None,
-        awaiting_approval=state.proposal.revision.number if state.proposal and not state.proposal.stale else None,
+        awaiting_approval=state.waiting_proposal.revision.number if state.waiting_proposal else None,
         violations=sorted(state.violations.values(), key=lambda violation: (violation.at, violation.key)),
         warnings=[*state.warnings.values(), *state.outlook.warnings.values()],
         risk=state.outlook.risk,

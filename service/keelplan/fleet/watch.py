@@ -4,6 +4,7 @@ from keelplan.domain.outputs import Violation, ViolationOutput
 from keelplan.fleet.outbox import Outbox
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Situation
+from keelplan.forecast.tanks import gauge_error
 
 IN_HOURS = ("late", "early", "delay", "berth", "outage", "pickup", "grid")
 # A quantity has to move by this share before anyone is told again.
@@ -14,7 +15,13 @@ def grew(situation: Situation, key: str, before: float, after: float) -> bool:
     """By enough to matter."""
     if key.partition("/")[0] in IN_HOURS:
         return after - before >= situation.tolerance
-    return after - before > NOTABLE_SHARE * before
+    growth = after - before
+    return growth > NOTABLE_SHARE * before and growth > _gauge_error(situation, key)
+
+
+def lingering(situation: Situation) -> dict[str, float]:
+    """The amounts of the violations at half the tolerance."""
+    return evaluate(situation, situation.tolerance / 2).amounts
 
 
 def worsened(forecast: Forecast, allowed: dict[str, float]) -> list[Violation]:
@@ -37,8 +44,8 @@ def review(outbox: Outbox, forecast: Forecast, resolved_by: str | None = None) -
     state, situation = outbox.state, forecast.situation
     gone = [key for key in state.violations if key not in forecast.amounts]
     if gone and not resolved_by:
-        lingering = evaluate(situation, situation.tolerance / 2).amounts
-        gone = [key for key in gone if key not in lingering]
+        left = lingering(situation)
+        gone = [key for key in gone if key not in left]
     for key in gone:
         resolve(outbox, key, resolved_by or "No longer forecast")
     state.accepted = {k: a for k, a in state.accepted.items() if k in forecast.amounts or k in state.violations}
@@ -63,6 +70,17 @@ def resolve(outbox: Outbox, key: str, reason: str) -> None:
     known = outbox.state.violations.pop(key)
     update = {"status": "resolved", "message": f"{reason}: {known.message}"}
     outbox.outputs.append(known.model_copy(update=outbox.header() | update))
+
+
+def _gauge_error(situation: Situation, key: str) -> float:
+    """Of the tank that a violation's key names, if it names one."""
+    kind, _, subject = key.partition("/")
+    if kind in ("tank_min", "tank_max"):
+        for port in situation.scenario.ports:
+            for tank in port.tanks:
+                if subject == f"{port.id}/{tank.product}":
+                    return gauge_error(tank)
+    return 0.0
 
 
 def _differs(situation: Situation, known: ViolationOutput, violation: Violation) -> bool:

@@ -113,3 +113,8 @@ def leeway(tank: Tank, news: TankNews, tolerance: float) -> float:
     rates = tank.rate_per_day, *(step.rate_per_day for step in tank.profile), *(rate.per_day for rate in news.rates)
     fastest = max(map(abs, rates)) / 24
     return max(min(fastest * tolerance, GAUGE_SHARE * tank.max), fastest / 60, 1e-5 * tank.max, 1e-9)
+
+
+def gauge_error(tank: Tank) -> float:
+    """The most by which a reading may be off."""
+    return tank.gauge_accuracy * tank.max

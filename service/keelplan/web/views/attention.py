@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from keelplan.domain.outputs import Revision, Violation
+from keelplan.fleet.gauges import GAUGE
 from keelplan.fleet.state import NEVER, FleetState
 from keelplan.fleet.weather import ZONE
 from keelplan.web.views.causes import Causes
@@ -25,6 +26,8 @@ def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -
             verdict = {"answer": "removed", "remedy": _remedies(proposal, violation)}
         elif state.solve:
             verdict = {"answer": "repairing", "remedy": []}
+        elif violation.key in state.obstacles:
+            verdict = {"answer": "stands", "remedy": [state.obstacles[violation.key]]}
         else:
             verdict = {"answer": "stands", "remedy": obstacles}
         fields = Violation(**{name: getattr(violation, name) for name in Violation.model_fields})
@@ -38,7 +41,8 @@ def feeds_of(state: FleetState) -> list[Feed]:
     fix = _latest(tracker.heard for tracker in state.trackers.values())
     issued = [sea.issued for seas in situation.waves.cells.values() for sea in seas]
     forecast = _latest([*issued, *(time for subject, time in state.latest.items() if subject.startswith(ZONE))])
-    gauge = _latest(news.time for tanks in situation.tanks.values() for news in tanks.values() if news.cause)
+    gauged = [news.time for tanks in situation.tanks.values() for news in tanks.values() if news.cause]
+    gauge = _latest([*gauged, *(time for subject, time in state.latest.items() if subject.startswith(GAUGE))])
     # A zone may be entered once by hand, and a feed sends none in fair weather, so only a grid can be overdue.
     return [
         Feed(name="positions", heard=fix, stale=now - (fix or now) > situation.scenario.policy.silent_hours),

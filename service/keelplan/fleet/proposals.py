@@ -1,0 +1,88 @@
+"""A proposed revision while it waits: it goes stale, gives way to a better one, or is decided."""
+
+from dataclasses import replace
+
+from keelplan.domain.base import RejectedError
+from keelplan.domain.events import DecisionEvent
+from keelplan.fleet import alternatives, undisturbed
+from keelplan.fleet.answers import recheck
+from keelplan.fleet.outbox import Outbox
+from keelplan.fleet.publishing import Draft, publish, write
+from keelplan.fleet.state import FleetState, Proposal, Solve
+from keelplan.forecast.evaluator import Forecast
+from keelplan.planning.request import Answer
+
+KEPT_STALE_REASONS = 20
+
+
+def propose(outbox: Outbox, draft: Draft, solve: Solve, answer: Answer) -> None:
+    state = outbox.state
+    if state.waiting_proposal and solve.improves:
+        better = state.memory.last_revision + 1
+        _withdraw(outbox, state.waiting_proposal, f"News has made a better one possible: revision {better}.")
+    revision = write(outbox, "proposed", draft)
+    state.proposal = Proposal(revision, answer, draft.reason, solve=solve)
+    outbox.outputs.append(revision)
+
+
+def review(outbox: Outbox, base: Forecast) -> None:
+    state = outbox.state
+    proposal = state.waiting_proposal
+    if proposal is None:
+        return
+    reason = recheck(base, proposal.answer, proposal.asked).stale
+    if reason:
+        _withdraw(outbox, proposal, reason)
+        # What it would have mended is worth another search, even if that trouble had been accepted.
+        state.news_since_solve = True
+        if proposal.solve:
+            # Its spot orders have not been decided on.
+            state.offers += [order for order in proposal.solve.offers if order not in state.offers]
+
+
+def check_decision(state: FleetState, event: DecisionEvent) -> Proposal:
+    """Raises RejectedError."""
+    proposal = state.proposal
+    if proposal is None or proposal.revision.number != event.revision:
+        waiting = f"revision {state.waiting_proposal.revision.number} is" if state.waiting_proposal else "none is"
+        if reason := state.stale_reasons.get(event.revision):
+            raise RejectedError(f"revision {event.revision} is stale, and {waiting} awaiting a decision. {reason}")
+        fate = "has been decided or replaced" if 0 < event.revision <= state.memory.last_revision else "does not exist"
+        raise RejectedError(f"revision {event.revision} {fate}; {waiting} awaiting a decision")
+    if event.alternative and not proposal.stale:
+        alternatives.picked(proposal, event.alternative)
+    return proposal
+
+
+def reject(state: FleetState, base: Forecast, proposal: Proposal) -> None:
+    state.proposal = None
+    if not proposal.stale:
+        state.accepted = dict(base.amounts)
+        state.turned_down = proposal.answer
+
+
+def approve(outbox: Outbox, base: Forecast, proposal: Proposal, event: DecisionEvent) -> None:
+    """Raises RejectedError."""
+    proposed = proposal.revision
+    if proposal.stale:
+        raise RejectedError(f"revision {proposed.number} is stale and cannot be approved. {proposal.stale}")
+    number = event.alternative or None
+    answer = alternatives.picked(proposal, number) if number else proposal.answer
+    after, stale = recheck(base, answer, proposal.asked)
+    draft = Draft(
+        base, after, proposed.search, proposal.reason, proposed.cause, undisturbed.cost_of(outbox.state, base)
+    )
+    if number:
+        if stale:
+            raise RejectedError(f"alternative {number} of revision {proposed.number} is stale. {stale}")
+        reason = f"{proposal.reason} The scheduler picked alternative {number}."
+        draft = replace(draft, search=alternatives.search_of(proposal), reason=reason)
+    publish(outbox, draft, proposal=proposed.number, alternative=number, approved_by=event.by)
+
+
+def _withdraw(outbox: Outbox, proposal: Proposal, reason: str) -> None:
+    state = outbox.state
+    number = proposal.revision.number
+    state.proposal = replace(proposal, stale=reason)
+    state.stale_reasons = dict([*state.stale_reasons.items(), (number, reason)][-KEPT_STALE_REASONS:])
+    outbox.notice("stale_proposal", f"Proposed revision {number} no longer holds. {reason}")
