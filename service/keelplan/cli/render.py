@@ -45,7 +45,10 @@ def describe(output: Output) -> str:
         return f"{time}  {'risk':<9} {_riskiest(output)}"
     if isinstance(output, ViolationOutput):
         return f"{time}  {output.status:<9} {output.message}"
-    return f"{time}  {'warning' if output.status != 'resolved' else 'resolved':<9} {output.message}"
+    if output.status == "resolved":
+        return f"{time}  {'resolved':<9} {output.message}"
+    changes = [f"    - {change.message}" for change in output.changes or ()]
+    return "\n".join([f"{time}  {'warning':<9} {output.message}", *changes])
 
 
 def _riskiest(risk: RiskOutput) -> str:

@@ -143,6 +143,7 @@ class Revision(BaseOutput):
     search: Search
     proposal: int | None = Field(None, description="The proposed revision whose approval published this one.")
     alternative: int | None = Field(None, description="Which of that proposal's alternatives was picked.")
+    opportunity: int | None = Field(None, description="The opportunity that a scheduler took up with this revision.")
     approved_by: str | None = None
     alternatives: list[Alternative] | None = Field(
         None, description="Of a proposal that is read over HTTP, once its `alternatives` output has followed it."
@@ -186,12 +187,13 @@ class RiskOutput(PlanRisk, BaseOutput):
 class WarningOutput(BaseOutput):
     type: Literal["warning"] = "warning"
     kind: WarningKind
-    status: Literal["open", "resolved"] | None = None
+    status: Literal["open", "updated", "resolved"] | None = None
     vessel: str | None = None
     order: str | None = None
     port: str | None = None
     product: str | None = None
     chance: float | None = Field(None, description="Of the violation that an open `at_risk` warns of.")
+    opportunity: int | None = Field(None, description="The number by which `take_up` names an `opportunity`.")
     gain: float | None = Field(None, description="What an `opportunity` gains on its own.")
     changes: list[Change] | None = Field(None, description="What taking up an `opportunity` would change.")
     message: str

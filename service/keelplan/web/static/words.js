@@ -32,6 +32,8 @@ const KINDS = {
   slow: "Vessel slow",
   rerouted: "Vessel on another route",
   at_anchor: "Vessel at anchor",
+  opportunity: "Opportunity",
+  unscheduled: "Not scheduled yet",
 };
 
 export function kindName(kind) {
@@ -70,6 +72,7 @@ export function callsChanged(revision) {
 }
 
 export function approver(revision) {
+  if (revision.opportunity != null) return `Opportunity ${revision.opportunity}, taken up${revision.approved_by ? ` by ${revision.approved_by}` : ""}`;
   if (revision.proposal != null) return `Approved${revision.approved_by ? ` by ${revision.approved_by}` : ", with no name given"}`;
   if (revision.search.outcome === "given") return "From the scenario";
   return revision.status === "published" ? "Published automatically" : "Proposed by keelplan";
