@@ -276,6 +276,14 @@ class DecisionEvent(SpellCheckedEvent):
         return self
 
 
+class TakeUpEvent(SpellCheckedEvent):
+    """Takes up an open opportunity. If it still holds, it is published as a revision at once."""
+
+    type: Literal["take_up"] = "take_up"
+    opportunity: Annotated[int, Field(ge=1), NOT_BOOLEAN] = Field(description="The number in its warning.")
+    by: Name | None = None
+
+
 class ReplanEvent(SpellCheckedEvent):
     """Asks for a repair now, optionally under another metric or budget."""
 
@@ -309,6 +317,7 @@ Event = (
     | SlotsEvent
     | PinEvent
     | DecisionEvent
+    | TakeUpEvent
     | ReplanEvent
     | TickEvent
 )

@@ -38,7 +38,17 @@ def offer(outbox: Outbox, base: Forecast, proposal: Proposal, answers: list[Answ
             extra = revision_cost(base, after).total - revision_cost(base, proposed).total
             price = f"It costs {figure(abs(extra))} {'more' if extra > 0 else 'less'} than the proposal."
             written = write_revision(
-                header, 0, 0, "proposed", base, after, search_of(proposal), price, [], undisturbed=before_trouble
+                header,
+                0,
+                0,
+                "proposed",
+                base,
+                after,
+                search_of(proposal),
+                price,
+                [],
+                prices=answer.prices,
+                undisturbed=before_trouble,
             )
             fields = {name: getattr(written, name) for name in Alternative.model_fields}
             shown.append(Alternative(**fields | {"number": len(kept)}))

@@ -13,8 +13,9 @@ from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.judge import Judge
 from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
-from keelplan.planning.mending import catch_up, mend, to_minute
+from keelplan.planning.mending import catch_up, mend
 from keelplan.planning.request import Answer, Request
+from keelplan.planning.rounding import start_at_or_after
 
 # A repair of a violation that has since shrunk to this share may be larger than is now needed.
 EASED_SHARE = 0.75
@@ -34,7 +35,7 @@ def brought_up_to_date(base: Forecast, plan: list[Call]) -> list[Call]:
     for call in (call for call in plan if call.id not in situation.begun):
         was = current.get(call.id)
         if call.start_hours < situation.now and not (was and (was.start, was.vessel) == (call.start, call.vessel)):
-            call = call.revised(start=to_minute(situation.now + 0.499 / 60))
+            call = call.revised(start=start_at_or_after(situation.now, situation.scenario.policy))
         calls.append(call.revised(pin=was.pin) if was and was.pin != call.pin else call)
     return in_time_order(calls)
 
@@ -42,7 +43,7 @@ def brought_up_to_date(base: Forecast, plan: list[Call]) -> list[Call]:
 def recheck(base: Forecast, answer: Answer, asked: float | None = None) -> Rechecked:
     """`asked` is when the search for the answer began."""
     plan = brought_up_to_date(base, answer.plan or [])
-    after = evaluate(with_plan(base, plan))
+    after = evaluate(with_plan(base, plan), held_until=base.held_until)
     return Rechecked(after, _lost_notice(base, answer, asked) or _staleness(base, after, answer))
 
 

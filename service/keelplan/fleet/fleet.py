@@ -6,9 +6,22 @@ from typing import Literal
 from keelplan.domain import events
 from keelplan.domain.base import InputError, RejectedError, from_hours, stamp, to_hours
 from keelplan.domain.outputs import Output, Search
-from keelplan.fleet import alternatives, gauges, news, proposals, relevance, rolling, stops, undisturbed, watch, weather
+from keelplan.fleet import (
+    alternatives,
+    gauges,
+    news,
+    proposals,
+    relevance,
+    rolling,
+    stops,
+    undisturbed,
+    unscheduled,
+    watch,
+    weather,
+)
 from keelplan.fleet.advice import Advice, AlternativesQuestion, Question, RiskQuestion
 from keelplan.fleet.answers import brought_up_to_date
+from keelplan.fleet.opportunities import Opportunities
 from keelplan.fleet.outbox import Outbox, derived_id
 from keelplan.fleet.progress import assume_begun
 from keelplan.fleet.repairs import Repairs
@@ -30,10 +43,14 @@ LEAD_HOURS = 366 * 24
 
 
 class Fleet:
+    # A fleet that no scheduler reads, as in a simulation, can save the work.
+    looks_for_opportunities = True
+
     def __init__(self, state: FleetState) -> None:
         self.state, self.name = state, state.situation.scenario.fleet
         self._outbox = Outbox(state)
         self._tracking, self._repairs, self._risks = Tracking(self._outbox), Repairs(self._outbox), Risks(self._outbox)
+        self._opportunities = Opportunities(self._outbox)
         self._wake = self._first_time = self._last_time = 0.0
         self._evaluate()
 
@@ -112,6 +129,9 @@ class Fleet:
             self._outbox.event = solve.cause
             self._repairs.answer(self.forecast, solve, answer)
             self._review()
+            self._opportunities.note_news()
+            self._opportunities.ask_for_look(at_once=solve.asked_for or bool(solve.offers))
+            self._tend_opportunities()
             self._enquire()
 
     def question(self) -> Question | None:
@@ -166,6 +186,8 @@ class Fleet:
     def _other(self, event: events.Event, time: float) -> Status:
         if isinstance(event, events.DecisionEvent):
             proposals.check_decision(self.state, event)
+        elif isinstance(event, events.TakeUpEvent):
+            self._opportunities.require_open(event)
         elif isinstance(event, news.News):
             news.check(self.state, self.forecast, event)
         due = self._advance(time)
@@ -176,6 +198,12 @@ class Fleet:
         if isinstance(event, events.DecisionEvent):
             self._catch_up(True)
             self._repairs.decide(self.forecast, event)
+            self._opportunities.note_news()
+        elif isinstance(event, events.TakeUpEvent):
+            self._catch_up(True)
+            self._opportunities.take_up(self.forecast, event)
+            self._opportunities.note_news()
+            self._opportunities.ask_for_look(at_once=True)
         elif isinstance(event, events.ReplanEvent):
             self._repairs.replan(event)
         elif isinstance(event, news.News):
@@ -194,11 +222,15 @@ class Fleet:
         prospects = None
         if relevance.is_trouble_left(state, before) and not weather.is_held(event):
             prospects = relevance.Prospects(state, before, event)
+        opens_a_way = relevance.opens_a_way(before, event)
         applied = news.apply(state, before, event)
         self._evaluate()
         if applied and not weather.is_held(event):
             self._risks.note_news()
-            if prospects and prospects.have_improved(self._forecast):
+            self._opportunities.note_news()
+            if opens_a_way:
+                self._opportunities.ask_for_look()
+            if prospects and (opens_a_way or prospects.have_improved(self._forecast)):
                 state.news_since_solve = True
         self._catch_up(True)
         return "accepted" if applied else "ignored"
@@ -241,13 +273,18 @@ class Fleet:
         if state.situation.scenario.rolling:
             changed |= self._roll()
         # With nothing violated or proposed, the mere passing of time changes no forecast.
-        if changed or state.violations or state.accepted or state.proposal:
+        if changed or state.violations or state.accepted or state.proposal or state.unscheduled:
             self._review()
+        self._tend_opportunities()
         self._tracking.report_silence()
         if changed:
             self._risks.note_slip()
         self._enquire()
         self._set_wake()
+
+    def _tend_opportunities(self) -> None:
+        if self.looks_for_opportunities and self._opportunities.is_due():
+            self._opportunities.tend(self.forecast)
 
     def _enquire(self) -> None:
         """One thing at a time, and alternatives first: a scheduler may be looking at the proposal."""
@@ -281,6 +318,7 @@ class Fleet:
         if self._settle():
             self._evaluate()
         watch.review(self._outbox, self._forecast)
+        unscheduled.review(self._outbox, self._forecast)
         if not stops.repair_can_wait(self.state, self._forecast):
             self._repairs.consider(self._forecast)
 
@@ -306,6 +344,8 @@ class Fleet:
         for warning in list(self.state.warnings.values()):
             self._outbox.clear(warning.kind, warning.vessel or "", "The scenario was replaced.")
         self._risks.close()
+        self._opportunities.close()
+        unscheduled.close(self._outbox)
         return self.collect()
 
 

@@ -8,15 +8,16 @@ from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.state import Solve
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.obstacles import explained
-from keelplan.planning.request import Outcome
+from keelplan.planning.request import Answer, Outcome
 
 # A search that was cut short shows nothing about the fleet.
 CUT_SHORT: dict[Outcome, str] = {"deadline": "the search ran out of time", "solver_failed": "the solver failed"}
 
 
-def accept(outbox: Outbox, base: Forecast, solve: Solve, outcome: Outcome) -> None:
+def accept(outbox: Outbox, base: Forecast, solve: Solve, answer: Answer) -> None:
     """The violations stand, and need no further search unless they grow or good news comes."""
     state = outbox.state
+    outcome = answer.outcome
     troubles = watch.worsened(base, state.accepted)
     untold = {trouble.key for trouble in troubles if trouble.key not in state.accepted}
     violations = explained(base)

@@ -69,9 +69,8 @@ def approve(outbox: Outbox, base: Forecast, proposal: Proposal, event: DecisionE
     number = event.alternative or None
     answer = alternatives.picked(proposal, number) if number else proposal.answer
     after, stale = recheck(base, answer, proposal.asked)
-    draft = Draft(
-        base, after, proposed.search, proposal.reason, proposed.cause, undisturbed.cost_of(outbox.state, base)
-    )
+    before_trouble = undisturbed.cost_of(outbox.state, base)
+    draft = Draft(base, after, proposed.search, proposal.reason, proposed.cause, before_trouble, answer.prices)
     if number:
         if stale:
             raise RejectedError(f"alternative {number} of revision {proposed.number} is stale. {stale}")

@@ -33,7 +33,6 @@ class Prospects:
     """How things stood before a piece of news. Make it before the news is applied."""
 
     def __init__(self, state: FleetState, before: Forecast, event: events.Event) -> None:
-        self._opens_a_way = _opens_a_way(before, event)
         self._concern = _concern_of(state, before)
         self._curves = before.curves
         self._visits = before.visits
@@ -42,7 +41,7 @@ class Prospects:
             self._arrivals = _soonest_arrivals(before, self._concern.vessels)
 
     def have_improved(self, after: Forecast) -> bool:
-        return self._opens_a_way or self._a_tank_has_moved(after) or self._a_vessel_is_better_off(after)
+        return self._a_tank_has_moved(after) or self._a_vessel_is_better_off(after)
 
     def _a_tank_has_moved(self, after: Forecast) -> bool:
         """Either way: more is more to load, and less is room to discharge."""
@@ -68,7 +67,7 @@ def is_trouble_left(state: FleetState, forecast: Forecast) -> bool:
     return bool(forecast.violations or state.waiting_proposal)
 
 
-def _opens_a_way(before: Forecast, event: events.Event) -> bool:
+def opens_a_way(before: Forecast, event: events.Event) -> bool:
     """Whether it lifts a restriction. Such news is rare, and can help in more ways than are worth telling apart."""
     situation = before.situation
     scenario = situation.scenario

@@ -93,12 +93,12 @@ class Repairs:
             return
         reason, troubles = self._reason(base, after, solve, taken)
         if reason is None:
-            no_change.accept(self.outbox, base, solve, answer.outcome)
+            no_change.accept(self.outbox, base, solve, answer)
             return
 
         cause = distinct([*(cause for trouble in troubles for cause in trouble.cause), solve.cause])
         search = Search(metric=solve.metric, outcome=answer.outcome, cost_limit=answer.cost_limit)
-        draft = Draft(base, after, search, reason, cause, undisturbed.cost_of(state, base))
+        draft = Draft(base, after, search, reason, cause, undisturbed.cost_of(state, base), answer.prices)
         if state.situation.scenario.policy.approval == "manual":
             proposals.propose(self.outbox, draft, solve, answer)
         else:

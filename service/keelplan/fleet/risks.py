@@ -86,11 +86,12 @@ class Risks:
 
     def _open(self, threat: Threat) -> None:
         odds = f"{min(threat.chance, 0.99):.0%}"
+        at = when(threat.at, self.state.situation.now)
         if threat.order:
-            message = f"Order {threat.order} may miss its window at {threat.port}, which closes on {when(threat.at)}"
+            message = f"Order {threat.order} may miss its window at {threat.port}, which closes on {at}"
         else:
             fate = "pass its maximum" if threat.kind == "tank_max" else "fall below its minimum"
-            message = f"{threat.product} at {threat.port} may {fate} around {when(threat.at)}"
+            message = f"{threat.product} at {threat.port} may {fate} around {at}"
         warning = WarningOutput(
             **self._header(),
             kind="at_risk",

@@ -9,6 +9,7 @@ from keelplan.fleet.tracker import NEVER as NEVER
 from keelplan.fleet.tracker import Tracker
 from keelplan.forecast.cost import Charge
 from keelplan.forecast.situation import Situation
+from keelplan.planning.opportunities.idea import Idea
 from keelplan.planning.request import Answer
 
 
@@ -65,6 +66,27 @@ class Outlook:
     warnings: dict[str, WarningOutput] = field(default_factory=dict)  # by the key of the violation that they warn of
 
 
+@dataclass(frozen=True, slots=True)
+class Opportunity:
+    idea: Idea
+    warning: WarningOutput
+
+
+@dataclass(slots=True)
+class OpportunityBook:
+    open: dict[int, Opportunity] = field(default_factory=dict)  # by number
+    endings: dict[int, str] = field(default_factory=dict)  # of the latest that were resolved
+    wants_look: bool = False
+    looked: float = NEVER  # for new ones
+    checked: float = NEVER  # the open ones
+
+
+@dataclass(frozen=True, slots=True)
+class Unscheduled:
+    at: float  # when the tank passes its limit, as last told
+    warning: WarningOutput
+
+
 @dataclass(slots=True)
 class Memory:
     """What outlives a replaced scenario."""
@@ -72,6 +94,7 @@ class Memory:
     last_revision: int = 0
     outputs: int = 0
     tickets: int = 0
+    opportunities: int = 0
     # Advice has its own counts, so that it changes the id of no other output.
     enquiries: int = 0
     risk_outputs: int = 0
@@ -106,6 +129,16 @@ class FleetState:
     undisturbed_calls: dict[str, Charge] = field(default_factory=dict)
     obstacles: dict[str, str] = field(default_factory=dict)  # by violation, from a search that changed nothing
     turned_down: Answer | None = None  # the latest proposal that the scheduler rejected
+    opportunities: OpportunityBook = field(default_factory=OpportunityBook)
+    unscheduled: dict[str, Unscheduled] = field(default_factory=dict)  # by the key of the violation that it would be
+
+    def open_warnings(self) -> list[WarningOutput]:
+        return [
+            *self.warnings.values(),
+            *self.outlook.warnings.values(),
+            *(tank.warning for tank in self.unscheduled.values()),
+            *(opportunity.warning for opportunity in self.opportunities.open.values()),
+        ]
 
     @property
     def waiting_proposal(self) -> Proposal | None:

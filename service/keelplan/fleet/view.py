@@ -21,7 +21,7 @@ def current_plan(fleet: Fleet) -> CurrentPlan:
         repairing=state.solve is not None,
         awaiting_approval=state.waiting_proposal.revision.number if state.waiting_proposal else None,
         violations=sorted(state.violations.values(), key=lambda violation: (violation.at, violation.key)),
-        warnings=[*state.warnings.values(), *state.outlook.warnings.values()],
+        warnings=state.open_warnings(),
         risk=state.outlook.risk,
         progress=[_progress(state, visit, expected.get(visit.call.id)) for visit in visits],
     )

@@ -1,9 +1,10 @@
-// What needs attention, most urgent first: violations, warnings, risks and refused events. Then what comes next.
+// What needs attention, most urgent first: violations, warnings, opportunities, risks and refused events. Then what comes next.
 
 import { openCall } from "./call.js";
 import { h } from "./dom.js";
-import { count, duration, hoursOf, percent, when } from "./format.js";
+import { count, duration, figure, hoursOf, percent, when } from "./format.js";
 import { badge, button, empty, facts, icon } from "./parts.js";
+import { setting } from "./settings.js";
 import { kindName, work } from "./words.js";
 
 const URGENT_HOURS = 72;
@@ -12,14 +13,20 @@ const NOTABLE_CHANCE = 0.05;
 
 export function attentionList(app, board) {
   const now = hoursOf(board.current.clock);
+  const opportunities = board.current.warnings.filter(isOpportunity).sort((a, b) => b.gain - a.gain);
   return [
     !board.attention.length && empty("No violations", "The plan in force keeps every limit.", "check"),
     capped(board.attention, SHOWN.violations, (item) => violation(app, board, item, now)),
-    section("Warnings", capped(board.current.warnings, SHOWN.warnings, warning)),
+    section("Warnings", capped(board.current.warnings.filter((item) => !isOpportunity(item)), SHOWN.warnings, warning)),
+    section("Opportunities", opportunities.map((item) => opportunity(app, board, item))),
     section("Risk", risks(board.current)),
     section("Events refused", board.rejected.toReversed().map((refusal) => line(refusal.event ?? "An event", when(hoursOf(refusal.time)), refusal.reason))),
     section("Next calls", nextCalls(app, board, now)),
   ];
+}
+
+export function isOpportunity({ kind }) {
+  return kind === "opportunity";
 }
 
 function capped(items, most, draw) {
@@ -64,6 +71,22 @@ function remedy(app, board, { answer, remedy: texts }) {
 
 function warning({ kind, time, message }) {
   return line(badge([icon("alert"), kindName(kind)], "warn"), `since ${when(hoursOf(time))}`, message);
+}
+
+function opportunity(app, board, { opportunity: number, gain, message, changes }) {
+  const takeUp = () => app.act({ type: "take_up", opportunity: number, by: setting("name") || undefined }, `Opportunity ${number} is now in the plan in force.`);
+  const mustWait = board.proposal || board.current.repairing;
+  const action = mustWait
+    ? h("p.quiet", {}, "It can be taken up once the repair is settled.")
+    : button("Take up", takeUp, { class: "small", "aria-label": `Take up opportunity ${number}` });
+  return h(
+    "div.line",
+    {},
+    h("div.split", {}, h("strong", {}, `Opportunity ${number}`), badge(`Gains ${figure(gain)}`, "good")),
+    h("p", {}, message),
+    changes.map((change) => h("p.quiet", {}, change.message)),
+    app.canWrite && h("p", {}, action),
+  );
 }
 
 // Without those that have a warning of their own.

@@ -1,6 +1,6 @@
 // The page for the wall: what needs attention, beside the schedule, the map and the tanks.
 
-import { attentionList } from "./attention.js";
+import { attentionList, isOpportunity } from "./attention.js";
 import { fill, grouped, h } from "./dom.js";
 import { ago, count, duration, figure, hoursOf } from "./format.js";
 import { FEEDS } from "./header.js";
@@ -36,8 +36,11 @@ function tile(label, value, note, tone, href) {
 
 function violationTile(board, now) {
   const first = board.attention[0]?.violation;
-  const warnings = board.current.warnings.length;
-  const others = warnings ? ` · ${count(warnings, "warning")}` : "";
+  const opportunities = board.current.warnings.filter(isOpportunity).length;
+  const warnings = board.current.warnings.length - opportunities;
+  let others = "";
+  if (warnings) others = ` · ${count(warnings, "warning")}`;
+  else if (opportunities) others = ` · ${opportunities} ${opportunities === 1 ? "opportunity" : "opportunities"}`;
   if (!first) return tile("Open violations", "None", `Every limit is kept${others}`, "good");
   const left = hoursOf(first.at) - now;
   return tile("Open violations", figure(board.attention.length), `${left > 0 ? `First in ${duration(left)}` : "Happening now"}${others}`, "bad");

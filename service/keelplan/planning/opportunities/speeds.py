@@ -1,0 +1,93 @@
+"""Legs that are sailed faster than their calls need, a vessel at a time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from keelplan.domain.vessels import Vessel
+from keelplan.forecast.cost import visit_charge
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.legs import Leg
+from keelplan.forecast.situation import ordered_speed
+from keelplan.forecast.timeline import Visit
+from keelplan.planning.locks import Locks
+from keelplan.planning.opportunities.idea import Idea
+from keelplan.planning.rounding import speed_steps
+from keelplan.sea.sailing import fuel_t_per_hour, sail
+
+# Only the vessels with the most to save by a rough reckoning have their legs worked out.
+MOST_VESSELS = 6
+# A master is not given a new speed to save less than this share of a leg's fuel.
+TRIVIAL_SHARE = 0.02
+
+
+def slower_legs(base: Forecast, locks: Locks) -> Iterator[Idea]:
+    scenario = base.situation.scenario
+    legs = {
+        name: [visit for visit in voyage if visit.call.id not in locks and _may_slow_down(base, visit)]
+        for name, voyage in base.voyages.items()
+    }
+    roughly = {name: sum(_rough_saving(base, visit) for visit in visits) for name, visits in legs.items()}
+    for name in sorted(legs, key=lambda name: -roughly[name])[:MOST_VESSELS]:
+        changed = []
+        total = 0.0
+        for visit in legs[name]:
+            speed_kn, saving = _cheapest_speed(base, scenario.vessel_by_id[name], visit)
+            if saving:
+                changed.append((visit.call, visit.call.revised(speed_kn=speed_kn)))
+                total += saving
+        if changed:
+            yield Idea("speed", name, total, changed=changed)
+
+
+def hours_in_hand(base: Forecast, visit: Visit) -> float:
+    """Beyond the policy's margin."""
+    return visit.planned - base.situation.scenario.policy.margin_hours - visit.leg.arrival
+
+
+def _may_slow_down(base: Forecast, visit: Visit) -> bool:
+    """A vessel that is not making its ordered speed is left alone."""
+    if visit.begun or not visit.leg.engine_hours or hours_in_hand(base, visit) <= 0:
+        return False
+    passage = base.situation.passage(visit.call.vessel, visit.after)
+    return not (passage and passage.mark and passage.mark.made_kn)
+
+
+def _rough_saving(base: Forecast, visit: Visit) -> float:
+    """In calm seas, and at any speed in the vessel's range."""
+    vessel = base.situation.scenario.vessel_by_id[visit.call.vessel]
+    ordered_kn = ordered_speed(vessel, visit.call)
+    hours = visit.leg.engine_hours
+    slowest_kn = max(ordered_kn * hours / (hours + hours_in_hand(base, visit)), vessel.speed_kn.min)
+    return _saving(base, vessel, visit, slowest_kn, hours * ordered_kn / slowest_kn)
+
+
+def _cheapest_speed(base: Forecast, vessel: Vessel, visit: Visit) -> tuple[float, float]:
+    """With what it saves. The slowest may save no more than another: gas that boils off is burnt at any speed."""
+    situation = base.situation
+    assert visit.way
+    miles = visit.way.distance_nm
+    hindrances = situation.hindrances(vessel.id, visit.way)
+    depart = max(visit.depart, situation.now)
+    arrive_by = visit.leg.arrival + hours_in_hand(base, visit)
+    ordered_kn = ordered_speed(vessel, visit.call)
+    best_kn = ordered_kn
+    best_saving = 0.0
+    for speed_kn in reversed(speed_steps(vessel, situation.scenario.policy)):
+        if speed_kn >= ordered_kn:
+            continue
+        sailed = sail(depart, visit.leg.share_now * miles, miles, speed_kn, hindrances)
+        if sailed.time > arrive_by + 1e-6:
+            break
+        saving = _saving(base, vessel, visit, speed_kn, sailed.engine_hours)
+        if saving > best_saving:
+            best_kn = speed_kn
+            best_saving = saving
+    if best_saving < TRIVIAL_SHARE * visit.leg.fuel_t * situation.scenario.fuel_price_per_t:
+        return ordered_kn, 0.0
+    return best_kn, best_saving
+
+
+def _saving(base: Forecast, vessel: Vessel, visit: Visit, speed_kn: float, engine_hours: float) -> float:
+    fuel_t = engine_hours * fuel_t_per_hour(vessel, speed_kn)
+    slower = replace(visit, leg=Leg(visit.leg.arrival, visit.leg.share_now, fuel_t, (), engine_hours))
+    return visit_charge(base.situation, visit).fuel - visit_charge(base.situation, slower).fuel
