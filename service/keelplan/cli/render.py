@@ -3,7 +3,7 @@
 import re
 from typing import TextIO
 
-from keelplan.domain.base import figure
+from keelplan.domain.base import duration, figure
 from keelplan.domain.outputs import (
     AlternativesOutput,
     Cost,
@@ -65,10 +65,12 @@ def _riskiest(risk: RiskOutput) -> str:
 def revision_lines(revision: Revision) -> list[str]:
     stability = revision.stability
     lines = [revision.summary, *(f"- {change.message}" for change in revision.changes + revision.sailing_changes)]
+    pins = [pin.message for pin in revision.broken_pins or () if pin.message not in revision.summary]
+    lines += [f"! {message}" for message in pins]
     lines += [f"! {_explained(violation)}" for violation in revision.remaining_violations]
     lines.append(
         f"SP {stability.sp}, SPV {stability.spv}, VD {stability.vd}, VDV {stability.vdv}, QD {figure(stability.qd)}, "
-        f"shift {stability.shift_hours:.1f} h. {cost_line(revision.cost)}"
+        f"shift {duration(stability.shift_hours)}. {cost_line(revision.cost)}"
     )
     return [f"    {line}" for line in lines]
 

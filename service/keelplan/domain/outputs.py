@@ -18,6 +18,9 @@ WarningKind = Literal[
     "unscheduled",
 ]  # fmt: skip
 
+_UNDISTURBED = "What the plan in force would have cost from now on, before the trouble."
+_EXTRA = "`cost` less `undisturbed_cost`, part by part. Lost revenue is negative."
+
 
 class Violation(Model):
     """A limit that the plan will break."""
@@ -33,7 +36,9 @@ class Violation(Model):
     amount: float = Field(description="Hours, or the peak quantity; knots for `speed`; a count for a broken rule.")
     cause: list[str] = Field(default_factory=list, description="Ids of the events behind it.")
     message: str
-    obstacle: str | None = Field(None, description="In a revision: the limit that stands in the way of a cure.")
+    obstacle: str | None = Field(
+        None, description="In a revision: what was shown to stand in the way of a cure, or that nothing was."
+    )
 
     @property
     def key(self) -> str:
@@ -64,6 +69,10 @@ class Cost(Model):
     def operating(self) -> float:
         return self.fuel + self.ports + self.charters
 
+    def less(self, other: "Cost") -> "Cost":
+        """Part by part."""
+        return Cost(**{name: round(value - getattr(other, name), 4) for name, value in self})
+
     def with_moves(self, moves: float) -> "Cost":
         return self.revised(moves=round(moves, 4), total=round(self.total + moves, 4)) if moves else self
 
@@ -89,6 +98,15 @@ class Change(Model):
     port: str
     before: str | float | dict[str, float] | None = None
     after: str | float | dict[str, float] | None = None
+    message: str
+    serves: str | None = Field(None, description="The key of the violation that it is made for, such as `late/C08`.")
+
+
+class BrokenPin(Model):
+    """A pinned or frozen call that a revision changes all the same."""
+
+    call: str
+    held_by: Literal["pin", "freeze"]
     message: str
 
 
@@ -123,6 +141,9 @@ class Alternative(Model):
     sailing_changes: list[Change]
     stability: Stability
     cost: Cost
+    undisturbed_cost: Cost | None = Field(None, description=_UNDISTURBED)
+    extra_cost: Cost | None = Field(None, description=_EXTRA)
+    broken_pins: list[BrokenPin] | None = None
     remaining_violations: list[Violation]
     plan: list[Call]
 
@@ -139,6 +160,9 @@ class Revision(BaseOutput):
     sailing_changes: list[Change] = Field(description="New speeds and routes.")
     stability: Stability
     cost: Cost
+    undisturbed_cost: Cost | None = Field(None, description=_UNDISTURBED)
+    extra_cost: Cost | None = Field(None, description=_EXTRA)
+    broken_pins: list[BrokenPin] | None = None
     remaining_violations: list[Violation]
     search: Search
     proposal: int | None = Field(None, description="The proposed revision whose approval published this one.")

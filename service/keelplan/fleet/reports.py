@@ -21,19 +21,20 @@ def check(state: FleetState, forecast: Forecast, event: Report) -> None:
     vessel = state.situation.scenario.vessel_by_id.get(carrier)
     holds = vessel.capacity if vessel else dict.fromkeys(visit.call.moves, inf)
     start = _reported_start(state, visit, event)
+    now = state.situation.now
     if time < state.situation.start:
         raise RejectedError(f"time: {stamp(event.time)} is before the scenario's start")
     if (previous := forecast.visits.get(visit.after)) and previous.start >= start:
         raise RejectedError(
-            f"call {event.call} cannot have begun by {when(start)}: {carrier}'s call {previous.call.id} comes first "
-            f"and starts {when(previous.start)}; report that one first"
+            f"call {event.call} cannot have begun by {when(start, now)}: {carrier}'s call {previous.call.id} "
+            f"comes first and starts {when(previous.start, now)}; report that one first"
         )
     if isinstance(event, events.CallStartedEvent):
         if begun and begun.cause and begun.end is not None and time >= begun.end:
-            raise RejectedError(f"time: call {event.call} was reported finished on {when(begun.end)}")
+            raise RejectedError(f"time: call {event.call} was reported finished on {when(begun.end, now)}")
         return
     if time <= start:
-        raise RejectedError(f"time: call {event.call} only began on {when(start)}")
+        raise RejectedError(f"time: call {event.call} only began on {when(start, now)}")
     for field, cargo, sign in (("load", event.load, 1), ("discharge", event.discharge, -1)):
         for product, quantity in cargo.items():
             require_known(field, product, holds, f"hold on {carrier} for")

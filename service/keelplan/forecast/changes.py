@@ -3,32 +3,34 @@
 from collections.abc import Iterator
 from typing import Any
 
-from keelplan.domain.base import figure, stamp, when
+from keelplan.domain.base import duration, figure, stamp, when
 from keelplan.domain.outputs import Change
+from keelplan.domain.phrases import from_to
 from keelplan.domain.plan import Call, in_time_order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import ordered_speed
 from keelplan.sea.chart import Turn
 
 
-def call_changes(old: list[Call], new: list[Call]) -> list[Change]:
+def call_changes(old: list[Call], new: list[Call], now: float | None = None) -> list[Change]:
+    """A time has its year if that is not the year of `now`."""
     before, kept = {call.id: call for call in old}, {call.id for call in new}
     changes: list[Change] = []
     for call in in_time_order(new + [call for call in old if call.id not in kept]):
         was = before.get(call.id)
         if was is None:
-            message = f"{call.vessel} gets a new call {call.id} at {call.port} on {when(call.start_hours)}"
-            changes.append(_change("added", call, None, stamp(call.start), f"{message}, to {work_of(call)}."))
+            message = f"{call.vessel} gets a new call {call.id} at {call.port} on {when(call.start_hours, now)}"
+            changes.append(_change("added", call, None, stamp(call.start), f"{message} and will {work_of(call)}."))
         elif call.id not in kept:
-            message = f"{_name(call)} on {when(call.start_hours)} is dropped."
+            message = f"{_name(call)} on {when(call.start_hours, now)} is dropped."
             changes.append(_change("removed", call, stamp(call.start), None, message))
         elif call is not was:
-            changes += _differences(was, call)
+            changes += _differences(was, call, now)
     return changes
 
 
 def sailing_changes(old: Forecast, new: Forecast) -> list[Change]:
-    """New speeds and routes. A leg that its vessel did not have before is listed too: its master needs it."""
+    """New speeds and routes. The speed into a call that its vessel did not have is listed too: its master needs it."""
     changes = []
     for visit in new.ahead:
         call, was = visit.call, old.visits.get(visit.call.id)
@@ -41,7 +43,9 @@ def sailing_changes(old: Forecast, new: Forecast) -> list[Change]:
             message = f"{vessel.id} turns for {call.port} (call {call.id}){route}."
             changes.append(_change("route", call, None, visit.way.name, message))
         speed, leg = ordered_speed(vessel, call), f"to {call.port} (call {call.id})"
-        old_speed = (same_leg.call.speed_kn or vessel.speed_kn.service) if same_leg else None
+        old_speed = None
+        if was and was.way and was.call.vessel == call.vessel:
+            old_speed = was.call.speed_kn or vessel.speed_kn.service
         if speed != old_speed:
             instead = f" instead of {old_speed:g}" if old_speed else ""
             message = f"{vessel.id} sails {leg} at {speed:g} kn{instead}."
@@ -55,20 +59,21 @@ def sailing_changes(old: Forecast, new: Forecast) -> list[Change]:
     return changes
 
 
-def _differences(was: Call, call: Call) -> Iterator[Change]:
+def _differences(was: Call, call: Call, now: float | None) -> Iterator[Change]:
     if call.vessel != was.vessel:
         message = f"{call.vessel} takes over call {call.id} at {call.port} from {was.vessel}."
         yield _change("vessel", call, was.vessel, call.vessel, message)
     if call.port != was.port:
-        yield _change("port", call, was.port, call.port, f"{_name(was)} moves to {call.port}.")
+        message = f"{call.vessel}'s call {call.id} moves from {was.port} to {call.port}."
+        yield _change("port", call, was.port, call.port, message)
     if call.start != was.start:
         hours = call.start_hours - was.start_hours
-        moved = f"{abs(hours):.1f} h {'later' if hours > 0 else 'earlier'}"
-        message = f"{_name(call)} moves {moved}, from {when(was.start_hours)} to {when(call.start_hours)}."
+        moved = f"{duration(abs(hours))} {'later' if hours > 0 else 'earlier'}"
+        message = f"{_name(call)} moves {moved}, {from_to(was.start_hours, call.start_hours, now)}."
         yield _change("start", call, stamp(was.start), stamp(call.start), message)
     if call.moves != was.moves:
         before, after = ({product: abs(q) for product, q in c.moves.items()} for c in (was, call))
-        yield _change("quantity", call, before, after, f"{_name(call)} will {work_of(call)}; it was to {work_of(was)}.")
+        yield _change("quantity", call, before, after, f"{_name(call)} {_new_work(was, call)}.")
     if call.cool_down != was.cool_down:
         yield _change(
             "cool_down",
@@ -81,6 +86,25 @@ def _differences(was: Call, call: Call) -> Iterator[Change]:
         yield _change("order", call, was.order, call.order, f"{_name(call)} now serves order {call.order}.")
 
 
+def _new_work(was: Call, call: Call) -> str:
+    if not call.moves:
+        return f"will no longer {_cargo_work(was)}"
+    if not was.moves:
+        return f"will now {_cargo_work(call)}"
+    if len(call.moves) == 1 and call.moves.keys() == was.moves.keys() and call.loads == was.loads:
+        (product,) = call.moves
+        new, old = _told_apart(abs(call.moves[product]), abs(was.moves[product]))
+        return f"will {'load' if call.loads else 'discharge'} {new} {product} instead of {old}"
+    return f"will {_cargo_work(call)}, and not {_cargo_work(was)}"
+
+
+def _told_apart(new: float, old: float) -> tuple[str, str]:
+    """With more digits, if the usual ones would read the same."""
+    if figure(new) != figure(old):
+        return figure(new), figure(old)
+    return f"{new:,.10g}", f"{old:,.10g}"
+
+
 def _change(kind: Any, call: Call, before: Any, after: Any, message: str) -> Change:
     return Change(
         kind=kind, call=call.id, vessel=call.vessel, port=call.port, before=before, after=after, message=message
@@ -91,7 +115,11 @@ def _name(call: Call) -> str:
     return f"{call.vessel}'s call {call.id} at {call.port}"
 
 
-def work_of(call: Call) -> str:
+def _cargo_work(call: Call) -> str:
     parts = [f"{'load' if q > 0 else 'discharge'} {figure(abs(q))} {product}" for product, q in call.moves.items()]
-    work = " and ".join(parts) or (f"dock for {call.order}" if call.order else "move no cargo")
+    return " and ".join(parts)
+
+
+def work_of(call: Call) -> str:
+    work = _cargo_work(call) or (f"dock for {call.order}" if call.order else "move no cargo")
     return f"cool down and {work}" if call.cool_down else work

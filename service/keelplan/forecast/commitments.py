@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from keelplan.domain.base import figure, from_hours, to_hours, when
+from keelplan.domain.base import duration, figure, from_hours, to_hours, when
 from keelplan.domain.business import Contract
 from keelplan.domain.outputs import Violation
 from keelplan.domain.places import Port
@@ -46,6 +46,7 @@ def allocation_violation(
     loadings = [visit for visit in visits if visit.call.load.get(product) and visit.start < found[0].until]
     since, peak = max(visit.start for visit in loadings), max(overdraft.quantity for overdraft in found)
     causes = [cause for visit in loadings for cause in visit.causes] + [situation.port_causes.get(port.id, "")]
+    by = when(since, situation.now)
     return Violation(
         kind="allocation",
         port=port.id,
@@ -53,7 +54,7 @@ def allocation_violation(
         at=from_hours(since),
         amount=round(peak, 3),
         cause=distinct(filter(None, causes)),
-        message=f"By {when(since)} more {product} is loaded at {port.id} than is allocated, by up to {figure(peak)}.",
+        message=f"By {by} more {product} is loaded at {port.id} than is allocated, by up to {figure(peak)}.",
     )
 
 
@@ -102,9 +103,13 @@ def pickups_missed(situation: Situation, voyage: list[Visit]) -> Iterator[tuple[
         if order and order.pickup and (loading := loadings.get(order.product)) and not loading.begun:
             opens, closes = order.pickup.hours
             if (hours := max(opens - loading.start, loading.start - closes)) > 1e-6:
-                side = f"before its pick-up window opens, {when(opens)}"
-                side = side if loading.start < opens else f"after its pick-up window closes, {when(closes)}"
-                message = f"{visit.call.vessel} loads order {order.id} {hours:.1f} h {side}."
+                side = f"before its pick-up window opens on {when(opens, situation.now)}"
+                side = (
+                    side
+                    if loading.start < opens
+                    else f"after its pick-up window closes on {when(closes, situation.now)}"
+                )
+                message = f"{visit.call.vessel} loads order {order.id} {duration(hours)} {side}."
                 violation = about(loading, "pickup", min(loading.start, closes), hours, message, order.product)
                 yield violation.model_copy(update={"order": order.id}), hours
         loadings |= {product: visit for product, quantity in visit.call.load.items() if quantity}

@@ -1,58 +1,86 @@
-"""The limit that stands in the way of a cure, where a sum or a sailing time can show it."""
+"""The limits that stand in the way of a cure, as far as a sum or a sailing time can show them."""
 
 from collections.abc import Iterator
 from math import inf
 
-from keelplan.domain.base import figure, when
+from keelplan.domain.base import figure, to_hours, when
 from keelplan.domain.business import Order
 from keelplan.domain.outputs import Violation
+from keelplan.domain.phrases import from_to
 from keelplan.domain.places import Port
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.orders import window_of
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.tanks import level_curve
-from keelplan.forecast.trades import LOAD, trades_of
+from keelplan.forecast.timeline import Visit
+from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts
 from keelplan.sea.chart import ELSEWHERE, Place
 from keelplan.sea.sailing import sail
 
-# Each takes a look at every vessel, and nobody reads further than this.
-MOST_EXPLAINED = 50
+ANY_CARGO = 1e-9
 
 
-def explained(forecast: Forecast) -> list[Violation]:
-    """The forecast's violations, with their obstacles."""
-    if not forecast.violations:
-        return []
-    finder, first = _Finder(forecast), forecast.violations[:MOST_EXPLAINED]
-    return [v.revised(obstacle=next(finder.obstacles(v), None)) for v in first] + forecast.violations[MOST_EXPLAINED:]
+class Sums:
+    """`before` is the plan in force, which says where the vessels are. `after` is the plan that has the violations."""
 
+    def __init__(self, before: Forecast, after: Forecast) -> None:
+        self.forecast = after
+        self.situation = before.situation
+        self.scenario = before.situation.scenario
+        self.trades = trades_of(after.situation)
+        self.places = [whereabouts(before, vessel) for vessel in self.scenario.vessels]
 
-class _Finder:
-    def __init__(self, forecast: Forecast) -> None:
-        self.forecast, self.situation, self.scenario = forecast, forecast.situation, forecast.situation.scenario
-        self.trades = trades_of(self.situation)
-        self.places = [whereabouts(forecast, vessel) for vessel in self.scenario.vessels]
+    def proof(self, violation: Violation) -> str | None:
+        """Why no plan at all cures it, whatever the policy and the slots."""
+        return next(self._proofs(violation), None)
 
-    def obstacles(self, violation: Violation) -> Iterator[str]:
-        """The surest first."""
-        visit, port = self.forecast.visits.get(violation.call or ""), self.scenario.port_by_id[violation.port or ""]
+    def shortage(self, violation: Violation) -> str | None:
+        """What a cure needs and this plan has none left of."""
+        return next(self._shortages(violation), None)
+
+    def _proofs(self, violation: Violation) -> Iterator[str]:
+        visit = self.forecast.visits.get(violation.call or "")
         if visit and visit.begun:
             yield f"Call {visit.call.id} has begun."
-        if visit and visit.call.pin:
-            yield f"Call {visit.call.id} is pinned."
         if violation.kind in ("unserved", "late", "quantity", "pickup"):
-            yield from self._of_order(self.situation.orders[violation.order or ""], violation.kind == "unserved")
+            yield from self._of_order(self.situation.orders[violation.order or ""], violation.kind, visit)
         elif violation.kind in ("tank_min", "tank_max"):
-            yield from self._of_tank(port, violation.product or "", violation)
+            yield from self._of_tank(violation)
         elif violation.kind == "volume":
             yield from self._of_contract(violation.contract or "")
 
-    def _of_order(self, order: Order, unserved: bool) -> Iterator[str]:
-        port, closes = self.scenario.port_by_id[order.port], window_of(order)[1]
+    def _shortages(self, violation: Violation) -> Iterator[str]:
+        port = self.scenario.port_by_id[violation.port or ""]
+        product = violation.product or ""
+        visit = self.forecast.visits.get(violation.call or "")
+        loads_here = self.trades[port.id].get(product) == LOAD
+        if violation.kind == "unserved":
+            order = self.situation.orders[violation.order or ""]
+            yield from self._full(port)
+            if order.id not in self.scenario.dock_by_id:
+                sources = self._sources(product, order.origins)
+                yield from self._of_supply(product, sources, order.window.hours[1], order.quantity.min)
+        elif violation.kind == "quantity" and visit:
+            yield from self._of_hold(visit, self.situation.orders[violation.order or ""])
+        elif violation.kind == "slot" and visit:
+            start = self._when(visit.start)
+            yield f"No free slot was found for it: ask {port.id} for one on {start}."
+        elif violation.kind == "volume":
+            yield from self._of_cargoes(violation.contract or "")
+        elif violation.kind == "tank_min" and not loads_here:
+            yield from self._full(port)
+            yield from self._of_supply(product, self._sources(product, None), self.situation.end, violation.amount)
+        elif violation.kind == "tank_max" and loads_here:
+            yield from self._full(port)
+            yield from self._of_outlets(port, product, violation)
+
+    def _of_order(self, order: Order, kind: str, visit: Visit | None) -> Iterator[str]:
         docking = order.id in self.scenario.dock_by_id
+        if not docking and any(purchase.can_serve(order) for purchase in self.scenario.purchases):
+            return
+        port = self.scenario.port_by_id[order.port]
         able = [p for p in self.places if order.accepts(p.vessel.id) and (docking or p.vessel.may_call(port.id))]
         if not able:
             yield f"No vessel that the order accepts may call at {port.id}."
@@ -60,39 +88,97 @@ class _Finder:
             yield f"It needs {figure(order.quantity.min)}, and no vessel it accepts holds over {figure(largest)}."
         able = [place for place in able if place.vessel.room.get(order.product, 0) >= order.quantity.min]
         sources = self._sources(order.product, order.origins)
-        soonest = min(
-            (self._soonest(place, port, order.product, order.quantity.min, sources) for place in able), default=inf
-        )
-        if soonest == inf:
-            yield f"No vessel that may serve it can load {order.product} anywhere that it accepts."
-        if soonest > closes:
-            yield f"No vessel can be at {port.id} before {when(soonest)}, even at top speed and with no other work."
-        if unserved:
-            yield from self._full(port)
-        if not docking:
-            yield from self._of_supply(order.product, sources, closes, order.quantity.min if unserved else 0.0)
-        priced = "" if order.breach_cost is None else ", or to be worth the cost"
-        yield f"No vessel that may serve it was found to be free in time{priced}."
+        if kind == "pickup" and order.pickup and sources:
+            closes = order.pickup.hours[1]
+            soonest = min(self._first_there(able, source, order.product, 0, [], closes) for source in sources)
+            if closes < soonest < inf:
+                yield self._too_far(" or ".join(source.id for source in sources), soonest)
+        if kind in ("unserved", "late"):
+            closes = order.window.hours[1]
+            # A late call may be short as well, which is a violation of its own.
+            cargo = min(order.quantity.min, visit.call.discharge.get(order.product, 0.0) if visit else inf)
+            soonest = self._first_there(able, port, order.product, cargo, sources, closes)
+            if soonest == inf:
+                yield f"No vessel that may serve it can load {order.product} anywhere that it accepts."
+            if soonest > closes:
+                yield self._too_far(port.id if docking else f"{port.id} with the cargo", soonest)
 
-    def _of_tank(self, port: Port, product: str, violation: Violation) -> Iterator[str]:
-        takes_out, at = violation.kind == "tank_max", violation.at.timestamp() / 3600
+    def _of_tank(self, violation: Violation) -> Iterator[str]:
+        port = self.scenario.port_by_id[violation.port or ""]
+        product = violation.product or ""
+        takes_out = violation.kind == "tank_max"
+        at = to_hours(violation.at)
+        if at <= self.situation.now:
+            yield "The tank is past its limit already."
+        for visit in self.forecast.at_port[port.id]:
+            if visit.start <= at <= visit.end and visit.call.moves.get(product, 0) * (-1 if takes_out else 1) > 0:
+                if visit.begun:
+                    yield f"Call {visit.call.id}, which takes it there, has begun."
+                return
+        # From here on it is the tank's own flow that takes it past the limit, and only a call in time helps.
+        if any(not v.begun and v.start < at and product in v.call.moves for v in self.forecast.at_port[port.id]):
+            return
+        for outage in self.situation.port_outages.get(port.id, ()):
+            if outage.since <= self.situation.now and at < outage.until:
+                yield f"{port.id} is closed until {self._when(outage.until)}."
+        if self._has_guests(port, product, takes_out):
+            return
         able = [place for place in self.places if product in place.vessel.capacity and place.vessel.may_call(port.id)]
-        sold = takes_out and any((sale.port, sale.product) == (port.id, product) for sale in self.scenario.sales)
-        if not (able or sold):
+        if not able:
             yield f"No vessel that carries {product} may call at {port.id}."
-        sources = self._sources(product, None)
-        soonest = min((self._soonest(p, port, product, 0 if takes_out else 1e-9, sources) for p in able), default=inf)
-        if not sold and at < soonest < inf:
-            yield f"No vessel can be at {port.id}{'' if takes_out else ' with cargo'} before {when(soonest)}."
-        yield from self._full(port)
-        if any(o.since <= at < o.until for o in self.situation.port_outages.get(port.id, ())):
-            yield f"{port.id} is closed then."
-        if takes_out and port.slots is not None and not self._free_slots(port, self.situation.end):
-            yield f"{port.id} has no loading slot left."
-        if not takes_out and self.trades[port.id].get(product) != LOAD:
-            yield from self._of_supply(product, sources, self.situation.end, violation.amount)
-        if takes_out and not sold and self.trades[port.id].get(product) == LOAD:
-            yield f"No order or tank was found to take more {product} in time, and {port.id} has no sale."
+        soonest = self._first_there(
+            able, port, product, 0 if takes_out else ANY_CARGO, self._sources(product, None), at
+        )
+        if at < soonest < inf:
+            yield self._too_far(port.id if takes_out else f"{port.id} with cargo", soonest)
+
+    def _has_guests(self, port: Port, product: str, takes_out: bool) -> bool:
+        """Whether another party's ship could help the tank."""
+        if takes_out:
+            return any((sale.port, sale.product) == (port.id, product) for sale in self.scenario.sales)
+        orders = [
+            order for order in self.situation.orders.values() if (order.port, order.product) == (port.id, product)
+        ]
+        return any(purchase.can_serve(order) for purchase in self.scenario.purchases for order in orders)
+
+    def _of_hold(self, visit: Visit, order: Order) -> Iterator[str]:
+        vessel = self.scenario.vessel_by_id.get(visit.call.vessel)
+        aboard = visit.hold.arriving.get(order.product, 0.0)
+        if vessel is None or aboard >= order.quantity.min:
+            return
+        earlier = [other for other in self.forecast.voyages[vessel.id] if other.start < visit.start and not other.begun]
+        if not any(other.call.load.get(order.product) for other in earlier):
+            lost = ", after boil-off" if vessel.boil_off else ""
+            yield f"{vessel.id} has only {figure(aboard)} aboard when it gets there{lost}, and no loading on the way."
+        else:
+            sources = self._sources(order.product, order.origins)
+            yield from self._of_stock(order.product, sources, visit.start, order.quantity.min - aboard)
+
+    def _of_outlets(self, port: Port, product: str, violation: Violation) -> Iterator[str]:
+        at = to_hours(violation.at)
+        for outage in self.situation.port_outages.get(port.id, ()):
+            if outage.since <= at < outage.until:
+                yield f"{port.id} is closed {from_to(outage.since, outage.until, self.situation.now)}."
+        if port.slots is not None and not self._free_slots(port, at):
+            yield f"No loading slot is left at {port.id} by then: a further cargo needs one by {self._when(at)}."
+        if self._has_guests(port, product, True) or any(s.get(product) == DISCHARGE for s in self.trades.values()):
+            return
+        room = sum(order.quantity.max for order in self.situation.orders.values() if order.product == product)
+        room -= sum(call.discharge.get(product, 0.0) for call in self.forecast.situation.plan if call.order)
+        if room < violation.amount:
+            more = f"only {figure(room)} more" if room >= 1 else "no more"
+            yield f"The orders take {more} {product}, no other port's tank takes any, and {port.id} has no sale."
+
+    def _of_cargoes(self, contract: str) -> Iterator[str]:
+        missing = [name for name in self.forecast.unserved if self.situation.orders[name].contract == contract]
+        if missing:
+            yield f"No call serves its cargo {missing[0]}."
+
+    def _too_far(self, where: str, soonest: float) -> str:
+        return f"No vessel can be at {where} before {self._when(soonest)}, even at top speed and with no other work."
+
+    def _when(self, time: float) -> str:
+        return when(time, self.situation.now)
 
     def _of_contract(self, name: str) -> Iterator[str]:
         contract = next(contract for contract in self.scenario.contracts if contract.id == name)
@@ -104,8 +190,12 @@ class _Finder:
 
     def _of_supply(self, product: str, sources: list[Port], by: float, wanted: float) -> Iterator[str]:
         names = " or ".join(port.id for port in sources)
-        if sources and wanted and not any(port.slots is None or self._free_slots(port, by) for port in sources):
+        yield from self._of_stock(product, sources, by, wanted)
+        if sources and not any(port.slots is None or self._free_slots(port, by) for port in sources):
             yield f"No loading slot is left at {names} by then."
+
+    def _of_stock(self, product: str, sources: list[Port], by: float, wanted: float) -> Iterator[str]:
+        names = " or ".join(port.id for port in sources)
         if sources and (spare := max(self._spare(port, product, by) for port in sources)) < wanted:
             yield f"At most {figure(max(spare, 0))} of {product} is left to load at {names} by then."
 
@@ -134,23 +224,31 @@ class _Finder:
             spare.append(min([curve.at(max(by, self.situation.now)), *later]) - tank.min)
         return min(spare)
 
+    def _first_there(
+        self, able: list[Whereabouts], port: Port, product: str, cargo: float, sources: list[Port], by: float
+    ) -> float:
+        """The soonest that any can be there with that much aboard, or the first time found that is soon enough."""
+        soonest = inf
+        # A vessel that is bound elsewhere needs a new track worked out, so those come last.
+        for place in sorted(able, key=lambda place: place.bound_for not in (None, port.id)):
+            soonest = min(soonest, self._soonest(place, port, product, cargo, sources))
+            if soonest <= by:
+                break
+        return soonest
+
     def _soonest(self, place: Whereabouts, port: Port, product: str, cargo: float, sources: list[Port]) -> float:
         vessel, time = place.vessel, max(place.free, self.situation.now)
+        if vessel.charter and not cargo:
+            return time
         if place.aboard.get(product, 0) >= cargo and place.origin != ELSEWHERE:
             return self._arrival(vessel, place.origin, port, time, place)
         times = [inf]
         for source in (source for source in sources if vessel.may_call(source.id)):
-            if vessel.charter:
-                there = max(time, self.situation.now + vessel.charter.notice_hours)
-            else:
-                there = self._arrival(vessel, place.origin, source, time, place)
+            there = time if vessel.charter else self._arrival(vessel, place.origin, source, time, place)
             times.append(self._arrival(vessel, source.id, port, there + source.call_hours, None))
         return min(times)
 
     def _arrival(self, vessel: Vessel, origin: Place, port: Port, time: float, here: Whereabouts | None) -> float:
-        if here and here.bound_for and not here.may_head_for(self.situation, port.id):
-            first = self.scenario.port_by_id[here.bound_for]
-            return self._arrival(vessel, first.id, port, self._arrival(vessel, origin, first, time, here), None)
         ways = (
             here.choices(self.situation, port.id)
             if here

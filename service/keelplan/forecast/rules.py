@@ -44,7 +44,8 @@ def port_rules(situation: Situation, port: Port, visits: list[Visit]) -> Iterato
     if port.slots is not None:
         taken, news = slots_taken(port, visits), tuple(filter(None, [situation.port_causes.get(port.id)]))
         for visit in (visit for visit in ahead if visit.call.loads and visit.call.id not in taken):
-            message = f"{port.id} has no free loading slot for call {visit.call.id} on {when(visit.start)}."
+            call = f"{visit.call.vessel}'s call {visit.call.id}"
+            message = f"{port.id} has no free loading slot for {call} on {when(visit.start, situation.now)}."
             yield about(visit, "slot", visit.start, 1, message, None, news)
     if port.most_calls is not None and (extra := min(len(visits) - port.most_calls, len(ahead))) > 0:
         first = sorted(visit.start for visit in ahead)[-extra]

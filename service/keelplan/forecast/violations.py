@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from keelplan.domain.base import figure, from_hours, when
+from keelplan.domain.base import duration, figure, from_hours, when
 from keelplan.domain.business import Order
 from keelplan.domain.outputs import Violation, ViolationKind
+from keelplan.domain.phrases import two_times
 from keelplan.domain.places import Tank
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.cargo import heel_lacking, matters
@@ -26,11 +27,11 @@ def voyage_violations(
         if visit.begun:
             reported = visit.causes
         else:
-            found += _slips(visit, tolerance)
+            found += _slips(visit, tolerance, situation.now)
             found += _unworkable(situation, visit)
             found += _beyond_the_vessel(vessel, visit, reported) if vessel else ()
         if visit.end > situation.now:
-            found += _interruption(visit, tolerance)
+            found += _interruption(visit, tolerance, situation.now)
             if order := situation.order_of(visit.call):
                 found += _order_terms(situation, order, visit, tolerance)
     return found
@@ -48,7 +49,7 @@ def unserved(situation: Situation, order: Order) -> Violation:
         at=from_hours(closes),
         amount=order.quantity.min,
         cause=list(_order_cause(situation, order.id)),
-        message=f"{subject} {order.id} at {order.port}, due by {when(closes)}.",
+        message=f"{subject} {order.id} at {order.port}, due by {when(closes, situation.now)}.",
     )
 
 
@@ -61,9 +62,10 @@ def tank_violation(
     causes += [rate.cause for rate in news.rates if rate.since <= breaches[-1].since]
     causes += [cause for visit in visits if visit.end > news.time for cause in visit.causes]
     side, limit = ("above its maximum", tank.max) if sign > 0 else ("below its minimum", tank.min)
-    trouble = f"goes {side} of {figure(limit)} on {when(since)}, by up to {figure(peak)}"
+    first = when(since, situation.now)
+    trouble = f"goes {side} of {figure(limit)} on {first}, by up to {figure(peak)}"
     if tank.lost_cost is not None and sign == tank.drift:
-        trouble = f"reaches its {side.split()[-1]} of {figure(limit)} on {when(since)}, and {figure(peak)} is lost"
+        trouble = f"reaches its {side.split()[-1]} of {figure(limit)} on {first}, and {figure(peak)} is lost"
     return Violation(
         kind="tank_max" if sign > 0 else "tank_min",
         port=port,
@@ -75,17 +77,18 @@ def tank_violation(
     )
 
 
-def _slips(visit: Visit, tolerance: float) -> Iterator[Violation]:
+def _slips(visit: Visit, tolerance: float, now: float) -> Iterator[Violation]:
     """One violation for each reason that holds the call back."""
     if visit.slip <= 0:
         return
-    vessel, port, planned = visit.call.vessel, visit.call.port, when(visit.planned)
+    planned, start = two_times(visit.planned, visit.start, now)
+    arrival = two_times(visit.planned, visit.leg.arrival, now)[1]
     late = visit.slip - visit.outage_hours - visit.berth_hours
-    call = f"{vessel}'s call {visit.call.id} at {port}, planned for {planned},"
+    call = f"{visit.call.vessel}'s call {visit.call.id} at {visit.call.port}, planned for {planned},"
     reasons: list[tuple[ViolationKind, float, str]] = [
-        ("delay", late, f"{call} slips {late:.1f} h: the vessel is not there until {when(visit.leg.arrival)}."),
-        ("outage", visit.outage_hours, f"{call} runs into an outage and cannot start until {when(visit.start)}."),
-        ("berth", visit.berth_hours, f"{call} waits {visit.berth_hours:.1f} h for a berth."),
+        ("delay", late, f"{call} slips {duration(late)}: the vessel is not there until {arrival}."),
+        ("outage", visit.outage_hours, f"{call} runs into an outage and cannot start until {start}."),
+        ("berth", visit.berth_hours, f"{call} waits {duration(visit.berth_hours)} for a berth."),
     ]
     longest = max(hours for _, hours, _ in reasons)
     for kind, hours, message in reasons:
@@ -93,10 +96,11 @@ def _slips(visit: Visit, tolerance: float) -> Iterator[Violation]:
             yield about(visit, kind, visit.planned, hours, message)
 
 
-def _interruption(visit: Visit, tolerance: float) -> Iterator[Violation]:
+def _interruption(visit: Visit, tolerance: float, now: float) -> Iterator[Violation]:
     if visit.begun and visit.outage_hours >= tolerance:
         call = visit.call
-        message = f"An outage interrupts {call.vessel}'s call {call.id} at {call.port}, which ends {when(visit.end)}."
+        ends = when(visit.end, now)
+        message = f"An outage interrupts {call.vessel}'s call {call.id} at {call.port}, which now ends on {ends}."
         yield about(visit, "outage", visit.work[0][1] if visit.work[1:] else visit.start, visit.outage_hours, message)
 
 
@@ -108,12 +112,17 @@ def _beyond_the_vessel(vessel: Vessel, visit: Visit, reported: tuple[str, ...]) 
         and not call.cool_down
         and (lacking := heel_lacking(vessel, visit.hold.arriving))
     ):
-        message = f"{vessel.id} comes to load in call {call.id} {figure(lacking)} short of heel, with no cool-down."
+        message = (
+            f"{vessel.id} is {figure(lacking)} short of heel when it comes to load at {call.port} (call {call.id}), "
+            "and no cool-down is planned."
+        )
         yield about(visit, "heel", visit.start, lacking, message, None, reported)
     for product, excess in visit.hold.misfit.items():
         if matters(vessel, product, excess):
             trouble = "load {} more {} than it has room for" if excess > 0 else "discharge {} more {} than is aboard"
-            message = f"{vessel.id} is to {trouble.format(figure(abs(excess)), product)} in call {call.id}."
+            message = (
+                f"At {call.port} (call {call.id}), {vessel.id} is to {trouble.format(figure(abs(excess)), product)}."
+            )
             yield about(visit, "cargo", visit.start, abs(excess), message, product, reported)
     if visit.way and call.speed_kn and (off := abs(call.speed_kn - ordered_speed(vessel, call))):
         limits = f"{vessel.speed_kn.min:g} to {vessel.speed_kn.max:g} kn"
@@ -124,29 +133,50 @@ def _beyond_the_vessel(vessel: Vessel, visit: Visit, reported: tuple[str, ...]) 
 def _unworkable(situation: Situation, visit: Visit) -> Iterator[Violation]:
     call, port = visit.call, situation.scenario.port_by_id[visit.call.port]
     if port.start_every_hours and (off := situation.on_grid(port, visit.start) - visit.start) > ROUNDING_HOURS / 2:
-        message = f"{port.id} starts no call at {when(visit.start)}; the next start is {when(visit.start + off)}."
+        following = when(visit.start + off, situation.now)
+        message = f"{port.id} starts no call on {when(visit.start, situation.now)}; the next start is {following}."
         yield about(visit, "grid", visit.start, off, message)
     if call.order and not situation.order_of(call):
-        message = f"{call.vessel}'s call {call.id} serves order {call.order}, which is no longer due at {call.port}."
+        fate = _fate_of_order(situation, call.order, call.port)
+        message = (
+            f"Order {call.order} {fate}, but {call.vessel}'s call {call.id} at {call.port} is still planned for it."
+        )
         quantity = sum(call.discharge.values())
         yield about(visit, "cancelled", visit.start, quantity, message, None, _order_cause(situation, call.order))
 
 
+def _fate_of_order(situation: Situation, name: str, port: str) -> str:
+    order = situation.orders.get(name)
+    if order is None:
+        return "is cancelled"
+    if order.port != port:
+        return f"has moved to {order.port}"
+    return "is another vessel's dry-docking"
+
+
 def _order_terms(situation: Situation, order: Order, visit: Visit, tolerance: float) -> Iterator[Violation]:
     (opens, closes), changed = window_of(order), _order_cause(situation, order.id)
-    subject = f"Order {order.id} at {order.port}"
-    starts = f"{visit.call.vessel} starts on {when(visit.start)}"
+    now = situation.now
+    subject = f"{'Dry-docking' if order.id in situation.scenario.dock_by_id else 'Order'} {order.id} at {order.port}"
     if (late := visit.start - closes) >= tolerance:
-        message = f"{subject} is {late:.1f} h late: {starts}, and the window closes {when(closes)}."
+        start, limit = two_times(visit.start, closes, now)
+        window = f"the window {'closed' if closes < now else 'closes'} on {limit}"
+        message = f"{subject} is {duration(late)} late: {_starts(visit)} on {start}, and {window}."
         yield about(visit, "late", closes, late, message, order.product, changed)
     if (early := opens - visit.start) >= tolerance:
-        message = f"{subject} is {early:.1f} h early: {starts}, and the window opens {when(opens)}."
+        start, limit = two_times(visit.start, opens, now)
+        window = f"the window opens on {limit}"
+        message = f"{subject} is {duration(early)} early: {_starts(visit)} on {start}, and {window}."
         yield about(visit, "early", visit.start, early, message, order.product, changed)
     quantity = visit.call.discharge.get(order.product, 0.0)
     if off := quantity_off(order, quantity):
         side = "under its minimum" if off < 0 else "over its maximum"
         message = f"{subject} gets {figure(quantity)} of {order.product}, {figure(abs(off))} {side}."
         yield about(visit, "quantity", visit.start, abs(off), message, order.product, changed)
+
+
+def _starts(visit: Visit) -> str:
+    return f"{visit.call.vessel} {'started' if visit.begun else 'starts'}"
 
 
 def about(

@@ -73,7 +73,9 @@ def _marks(record: Record, changes: list[Change], keys: list[str]) -> dict[int, 
 
 def _changes(revision: Revision, zone: tzinfo) -> Page:
     """By whom to tell, so that one phone call covers each block of rows."""
-    told = [(change.port, change) for change in sorted(revision.changes, key=lambda change: change.port)]
+    told = [(change.port, change) for change in revision.changes]
+    told += [(str(change.before), change) for change in revision.changes if change.kind == "port"]
+    told.sort(key=lambda pair: pair[0])
     told += [(f"Master of {c.vessel}", c) for c in sorted(revision.sailing_changes, key=lambda change: change.vessel)]
     rows: list[list[object]] = [
         [who, c.call, c.vessel, DROPPED if c.kind == "removed" else c.kind, _before(c), _value(c, c.after), c.message]
@@ -101,9 +103,19 @@ def _summary(revision: Revision, zone: tzinfo) -> Page:
         [f"Time ({zone})", revision.time],
         ["Summary", revision.summary],
         *([f"Cost: {name}", round(value, 2)] for name, value in revision.cost if value or name == "total"),
+        *_against_undisturbed(revision),
+        *([f"Held call {pin.call}", pin.message] for pin in revision.broken_pins or ()),
         *([f"Stability: {name}", value] for name, value in revision.stability),
     ]
     return Page("Summary", plain_columns("Item", "Value"), rows)
+
+
+def _against_undisturbed(revision: Revision) -> list[list[object]]:
+    if not (revision.undisturbed_cost and revision.extra_cost):
+        return []
+    rows: list[list[object]] = [["Cost before the trouble: total", round(revision.undisturbed_cost.total, 2)]]
+    parts = [(name, value) for name, value in revision.extra_cost if value or name == "total"]
+    return rows + [[f"Difference: {name}", round(value, 2)] for name, value in parts]
 
 
 def _heading(column: Column, zone: tzinfo) -> Column:

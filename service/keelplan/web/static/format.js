@@ -49,21 +49,39 @@ export function timeOfDay(hours) {
   return wallClock(hours).toISOString().slice(11, 16);
 }
 
-export function when(hours) {
-  return `${day(hours)} ${timeOfDay(hours)} ${zoneAt(hours)}`;
+// The fleet's time, once it is known. A time in another year is shown with its year.
+const clock = { now: null };
+
+export function setClock(hours) {
+  clock.now = hours;
 }
 
+function yearOf(hours) {
+  return wallClock(hours).getUTCFullYear();
+}
+
+function dayAndTime(hours, reference) {
+  const year = reference != null && yearOf(hours) !== yearOf(reference) ? ` ${yearOf(hours)}` : "";
+  return `${day(hours)}${year} ${timeOfDay(hours)}`;
+}
+
+export function when(hours) {
+  return `${dayAndTime(hours, clock.now)} ${zoneAt(hours)}`;
+}
+
+// If its ends are in different years, both have theirs.
 export function period([since, until]) {
-  const first = zoneAt(since) === zoneAt(until) ? `${day(since)} ${timeOfDay(since)}` : when(since);
-  return `${first} to ${when(until)}`;
+  const apart = yearOf(since) !== yearOf(until);
+  const zone = zoneAt(since) === zoneAt(until) ? "" : ` ${zoneAt(since)}`;
+  return `${dayAndTime(since, apart ? until : clock.now)}${zone} to ${dayAndTime(until, apart ? since : clock.now)} ${zoneAt(until)}`;
 }
 
 export function duration(hours) {
   const minutes = Math.round(Math.abs(hours) * 60);
   if (minutes < 60) return `${minutes} min`;
-  const whole = Math.round(minutes / 60);
-  if (whole < 48) return `${whole} h`;
-  return whole % 24 && whole < 240 ? `${Math.floor(whole / 24)} d ${whole % 24} h` : `${Math.round(whole / 24)} d`;
+  if (minutes <= 72 * 60) return `${Math.round(minutes / 60)} h`;
+  const days = minutes / 60 / 24;
+  return `${days < 30 ? Math.round(10 * days) / 10 : figure(Math.round(days))} days`;
 }
 
 export function ago(hours) {

@@ -29,14 +29,21 @@ export function stabilityTable(revision, drift) {
   return table(["Measure", "#This revision", ...(drift ? ["#Since first agreed"] : [])], rows);
 }
 
-export function costTable({ cost, search }, before) {
-  const rows = Object.entries(COSTS).filter(([name]) => name === "total" || cost[name] || before?.[name]).map(([name, title]) => {
-    const [was, is] = [before?.[name], cost[name]].map((value) => (name === "revenue" ? -value : value));
-    const cells = before ? [figure(was), figure(is), signed(is - was)] : [figure(is)];
+// `unrepaired` is the previous plan under the same news.
+export function costTable({ cost, undisturbed_cost: undisturbed, search }, unrepaired) {
+  const columns = [["#Before the trouble", undisturbed], ["#Unrepaired", unrepaired]].filter(([, parts]) => parts);
+  const reference = undisturbed ?? unrepaired;
+  const shown = (name) => name === "total" || cost[name] || columns.some(([, parts]) => parts[name]);
+  const rows = Object.entries(COSTS).filter(([name]) => shown(name)).map(([name, title]) => {
+    const amount = (parts) => (name === "revenue" ? -parts[name] : parts[name]);
+    const cells = [...columns.map(([, parts]) => figure(amount(parts))), figure(amount(cost))];
+    if (reference) cells.push(signed(amount(cost) - amount(reference)));
     return h("tr", { class: name === "total" && "total" }, h("td", {}, title), cells.map((text) => h("td.number", {}, text)));
   });
+  const headings = reference ? [...columns.map(([title]) => title), "#Repaired", "#Difference"] : ["#When it was made"];
   return [
-    table(before ? ["Part", "#Unrepaired", "#Repaired", "#Difference"] : ["Part", "#When it was made"], rows),
+    table(["Part", ...headings], rows),
+    undisturbed && unrepaired && h("p.foot.quiet", {}, "The difference is from the plan before the trouble."),
     search.cost_limit != null && h("p.foot.quiet", {}, `The budget allowed a total of up to ${figure(search.cost_limit)}.`),
   ];
 }

@@ -45,7 +45,10 @@ export function affectedTanks() {
 }
 
 function changeList(app, revision, canPin) {
-  const ports = grouped(revision.changes, (change) => change.port);
+  // The port that loses a call has to be told as well.
+  const leftBehind = revision.changes.filter(({ kind }) => kind === "port").map((change) => ({ ...change, port: change.before }));
+  const ports = grouped([...revision.changes, ...leftBehind], (change) => change.port);
+  const pins = revision.broken_pins ?? [];
   const masters = grouped(revision.sailing_changes, (change) => change.vessel);
   const left = revision.remaining_violations;
   const entry = (change) => {
@@ -56,6 +59,7 @@ function changeList(app, revision, canPin) {
   const groups = (found) => [...found].map(([name, own]) => h("div.line", {}, h("strong", {}, name), h("ul", {}, own.map(entry))));
   if (!ports.size && !masters.size && !left.length) return empty("Nothing changes", "No port and no master has to be told.");
   return [
+    pins.length > 0 && [h("h3.group", {}, `${count(pins.length, "held call")} changed`), pins.map(({ message }) => h("div.line", {}, h("p", {}, message)))],
     left.length > 0 && [h("h3.group", {}, `${count(left.length, "violation")} ${left.length === 1 ? "remains" : "remain"}`), left.map(violationLine)],
     h("h3.group", {}, ports.size ? `${count(ports.size, "port")} to tell` : "No port has to be told"),
     groups(ports),

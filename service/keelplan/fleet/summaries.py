@@ -1,0 +1,102 @@
+"""A revision in a few sentences: why, what changes, what that costs, what remains, and how sure the search is."""
+
+from keelplan.domain.base import figure
+from keelplan.domain.outputs import Cost, Revision, Violation
+from keelplan.domain.phrases import counted, listed
+from keelplan.fleet.watch import headlines
+from keelplan.planning.obstacles.wording import CUT_SHORT
+
+VERDICTS = {
+    "proven": "It is proven best.",
+    "searched": "It is the best found, and not proven best.",
+    "deadline": "The search ran out of time, so it is the best found and not proven best.",
+    "solver_failed": "The solver failed, so it is the best plan known and not proven best.",
+}
+MOST_TROUBLES_TOLD = 2
+MOST_PINS_TOLD = 2
+MOST_PORTS_NAMED = 6
+MOST_COST_PARTS = 4
+
+# A part of the cost, as it is called when it rises and when it falls.
+_PARTS = {
+    "fuel": ("more for fuel", "less for fuel"),
+    "revenue": ("more revenue", "of lost revenue"),
+    "penalties": ("more in charges", "less in charges"),
+    "ports": ("more in port costs", "less in port costs"),
+    "charters": ("more in hire", "less in hire"),
+    "purchases": ("more for cargoes bought", "less for cargoes bought"),
+    "holding": ("more for holding stock", "less for holding stock"),
+    "moves": ("for moving calls", "less for moving calls"),
+}
+
+
+def summary_of(revision: Revision, reason: str, troubled: bool) -> str:
+    """It is `troubled` unless it only answers an offer or a wish."""
+    pins = revision.broken_pins or []
+    sentences = [reason, _what_changed(revision), *(pin.message for pin in pins[:MOST_PINS_TOLD])]
+    if more := pins[MOST_PINS_TOLD:]:
+        sentences.append(f"It also changes {counted(len(more), 'other pinned or frozen call')}.")
+    if revision.extra_cost:
+        sentences.append(_what_it_costs(revision.extra_cost, troubled))
+    sentences += _what_remains(headlines(revision.remaining_violations), reason)
+    verdict = VERDICTS[revision.search.outcome]
+    cut_short = CUT_SHORT.get(revision.search.outcome)
+    if cut_short and cut_short in sentences[-1]:
+        verdict = VERDICTS["searched"]  # The obstacle has said it.
+    sentences.append(verdict)
+    return " ".join(filter(None, sentences))
+
+
+def troubles_in_words(troubles: list[Violation]) -> str:
+    # An order that has moved is one piece of news, though it leaves a call with no order and an order with no call.
+    moved = {trouble.order for trouble in troubles if trouble.kind == "cancelled"}
+    troubles = [trouble for trouble in troubles if trouble.kind != "unserved" or trouble.order not in moved]
+    # A late order or a tank says more than the delay that leads to it.
+    troubles.sort(key=lambda trouble: trouble.kind in ("delay", "berth"))
+    if len(troubles) <= MOST_TROUBLES_TOLD:
+        return " ".join(trouble.message for trouble in troubles)
+    return f"{troubles[0].message} The plan in force has {len(troubles) - 1} other violations."
+
+
+def _what_changed(revision: Revision) -> str:
+    calls = {change.call for change in revision.changes}
+    ports = {change.port for change in revision.changes}
+    ports |= {str(change.before) for change in revision.changes if change.kind == "port"}
+    where = listed(sorted(ports)) if len(ports) <= MOST_PORTS_NAMED else f"{len(ports)} ports"
+    parts = [f"changes {counted(len(calls), 'call')} (at {where})" if calls else "changes no call"]
+    if legs := {change.call for change in revision.sailing_changes}:
+        news = " or ".join(sorted({change.kind for change in revision.sailing_changes}, reverse=True))
+        parts.append(f"gives {counted(len(legs), 'leg')} a new {news}")
+    return f"This revision {' and '.join(parts)}."
+
+
+def _what_it_costs(extra: Cost, troubled: bool) -> str:
+    reference = "the plan before the trouble" if troubled else "the plan in force"
+    amounts = {name: getattr(extra, name) for name in _PARTS if round(getattr(extra, name))}
+    largest = sorted(amounts, key=lambda name: -abs(amounts[name]))[:MOST_COST_PARTS]
+    parts = []
+    for name in largest:
+        rise, fall = _PARTS[name]
+        parts.append(f"{_money(amounts[name])} {rise if amounts[name] > 0 else fall}")
+    detail = f": {listed(parts)}" if parts else ""
+    if not round(extra.total):
+        return f"It costs the same as {reference}{detail}."
+    if extra.total > 0:
+        return f"It costs {_money(extra.total)} more than {reference}{detail}."
+    return f"It is {_money(extra.total)} better than {reference}{detail}."
+
+
+def _what_remains(remaining: list[Violation], reason: str) -> list[str]:
+    if not remaining:
+        return []
+    first = remaining[0]
+    obstacle = first.obstacle or ""
+    if len(remaining) > 1:
+        return [f"It leaves {len(remaining)} violations. The first:", first.message, obstacle]
+    if first.message == reason:
+        return ["That violation remains.", obstacle]
+    return ["It leaves 1 violation:", first.message, obstacle]
+
+
+def _money(amount: float) -> str:
+    return figure(round(abs(amount)))

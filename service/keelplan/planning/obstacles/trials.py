@@ -1,0 +1,170 @@
+"""Tries cures with the evaluator, and notes what each would need or would break."""
+
+from dataclasses import dataclass
+
+from keelplan.domain.outputs import Violation
+from keelplan.domain.plan import Call, in_time_order
+from keelplan.forecast.evaluator import Forecast, evaluate
+from keelplan.forecast.purposes import OF_AN_ORDER, worse_in
+from keelplan.forecast.situation import ROUNDING_HOURS
+from keelplan.forecast.timeline import Visit
+from keelplan.forecast.violations import unserved
+from keelplan.forecast.whereabouts import with_plan
+from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours
+from keelplan.planning.mending import mend
+from keelplan.planning.obstacles.cures import Cure, Cures
+from keelplan.planning.obstacles.timetable import Limit, Timetable
+from keelplan.planning.speeds import set_speeds
+
+# The work for one revision is counted in calls, so that a large fleet gets fewer trials and the answer is repeatable.
+MOST_CALLS_EVALUATED = 4000
+MOST_CALLS_TIMED = 4000
+FEWEST_TRIALS = 4
+TRIALS_PER_VIOLATION = 10
+# A breach of a tank or an allocation may take several cures. One counts if it leaves no more than this share.
+EASED_SHARE = 0.5
+
+# The least that has to give way comes first.
+_LIFTED: list[tuple[Limit, ...]] = [(), ("policy",), ("slots",), ("policy", "slots"), ("policy", "slots", "windows")]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A plan that cures the violation, and all that stands against it."""
+
+    cure: Cure
+    forecast: Forecast
+    extra_cost: float
+    harm: list[Violation]  # what it makes worse, but for slots
+    slots: list[Visit]  # loadings that would need a slot
+    locks: list[Call]  # pinned or frozen calls that it changes, as the plan in force has them
+    diverted: list[str]  # vessels
+    sudden: list[tuple[Call, float]]  # calls with too little notice, and the hours that they need
+
+    @property
+    def needs(self) -> int:
+        return len(self.slots) + len(self.locks) + len(self.diverted) + len(self.sudden)
+
+    @property
+    def only_costs_orders(self) -> bool:
+        return all(violation.kind in ("unserved", *OF_AN_ORDER) for violation in self.harm)
+
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        return len(self.harm), self.needs, self.extra_cost
+
+
+class Trials:
+    def __init__(self, before: Forecast, after: Forecast) -> None:
+        self.before = before
+        self.after = after
+        self.cures = Cures(before, after)
+        self.timetable = Timetable(before, after)
+        self.locks = locks_of(before)
+        self.already_broken = set(broken_locks(self.locks, before.situation.plan, after.situation.plan))
+        self.trials_left = max(MOST_CALLS_EVALUATED // max(len(after.situation.plan), 1), FEWEST_TRIALS)
+        self.timings_left = MOST_CALLS_TIMED
+
+    def best(self, violation: Violation) -> Trial | None:
+        """The cure that the least stands against. None if no cure that was tried works."""
+        found = []
+        for cure, calls in self._shortlist(violation):
+            if self.trials_left <= 0:
+                break
+            self.trials_left -= 1
+            if trial := self._tried(violation, cure, calls):
+                found.append(trial)
+                if not (trial.harm or trial.needs) and trial.extra_cost <= 0:
+                    break
+        return min(found, key=lambda trial: trial.rank, default=None)
+
+    def soonest_if_too_late(self, violation: Violation) -> float | None:
+        """When a late order's own vessel could start at the very best, if that is still outside the window."""
+        if violation.kind != "late":
+            return None
+        soonest = self.timetable.soonest(next(self.cures.of(violation)))
+        closes = self.after.situation.orders[violation.order or ""].window.hours[1]
+        return soonest if soonest > closes else None
+
+    def _shortlist(self, violation: Violation) -> list[tuple[Cure, list[Call]]]:
+        """The cures that can be sailed in time. The plainest is always among them."""
+        timed: list[tuple[int, Cure, list[Call]]] = []
+        for cure in self.cures.of(violation):
+            if self.trials_left <= 0 or self.timings_left <= 0:
+                break
+            if self._timed(cure, violation, _LIFTED[-1]) is None:
+                continue
+            for level, lifted in enumerate(_LIFTED):
+                if (calls := self._timed(cure, violation, lifted)) is not None:
+                    timed.append((level if timed else 0, cure, calls))
+                    break
+        timed.sort(key=lambda entry: entry[0])
+        return [(cure, calls) for _, cure, calls in timed[:TRIALS_PER_VIOLATION]]
+
+    def _timed(self, cure: Cure, violation: Violation, lifted: tuple[Limit, ...]) -> list[Call] | None:
+        self.timings_left -= len(cure.calls)
+        return self.timetable.timed(cure, violation, lifted)
+
+    def _tried(self, violation: Violation, cure: Cure, calls: list[Call]) -> Trial | None:
+        forecast = evaluate(with_plan(self.before, self._plan(cure, calls)))
+        worse = worse_in(forecast, self.after)
+        # Losing a spot order breaks no limit, but it is no free cure either.
+        lost = [forecast.situation.orders[name] for name in forecast.unserved if name not in self.after.unserved]
+        worse += [unserved(forecast.situation, order) for order in lost if order.optional]
+        if not _is_cured(violation, forecast, worse):
+            return None
+        plan = forecast.situation.plan
+        broken = set(broken_locks(self.locks, self.before.situation.plan, plan)) - self.already_broken
+        turned = [
+            vessel for vessel in diverted(self.before, forecast) if vessel not in diverted(self.before, self.after)
+        ]
+        if turned and self.before.situation.scenario.policy.divert:
+            return None  # It would have to join a route that is out of reach.
+        return Trial(
+            cure=cure,
+            forecast=forecast,
+            extra_cost=forecast.cost.total - self.after.cost.total,
+            harm=[other for other in worse if other.kind != "slot"],
+            slots=[forecast.visits[other.call or ""] for other in worse if other.kind == "slot"],
+            locks=[self.before.visits[call].call for call in sorted({call for call, _ in broken})],
+            diverted=turned,
+            sudden=self._sudden(plan),
+        )
+
+    def _plan(self, cure: Cure, calls: list[Call]) -> list[Call]:
+        situation = self.after.situation
+        gone = {*cure.dropped, *(call.id for call in calls)}
+        gone |= {visit.call.id for visit in self.after.voyages.get(cure.carrier, ()) if not visit.begun}
+        plan = [call for call in situation.plan if call.id not in gone] + calls
+        resailed = {cure.carrier, *(call.vessel for call in situation.plan if call.id in gone)}
+        plan = set_speeds(self.before, in_time_order(plan), resailed, {})
+        return mend(self.before, plan)
+
+    def _sudden(self, plan: list[Call]) -> list[tuple[Call, float]]:
+        situation = self.before.situation
+        found = []
+        for call in plan:
+            was = self.before.visits.get(call.id)
+            chosen = self.after.visits.get(call.id)
+            if chosen and (chosen.call.vessel, chosen.call.start) == (call.vessel, call.start):
+                continue
+            hours = situation.scenario.policy.notice_hours
+            if was is None or was.call.vessel != call.vessel:
+                hours = max(hours, notice_hours(situation.scenario, call.vessel, call.loads))
+            elif call.start >= was.call.start:
+                continue
+            if call.start_hours < situation.now + hours - ROUNDING_HOURS:
+                found.append((call, hours))
+        return found
+
+
+def _is_cured(violation: Violation, trial: Forecast, worse: list[Violation]) -> bool:
+    if violation.kind in ("tank_min", "tank_max", "allocation"):
+        return trial.amounts.get(violation.key, 0.0) <= EASED_SHARE * violation.amount
+    if violation.key in trial.amounts:
+        return False
+    # An order is not kept by letting it down in another way.
+    if violation.kind in ("late", "early", "unserved", "quantity", "pickup"):
+        ways = ("late", "early", "unserved", "quantity")
+        return not any(other.order == violation.order and other.kind in ways for other in worse)
+    return True
