@@ -3,11 +3,10 @@
 from keelplan.domain.base import duration
 from keelplan.domain.outputs import BrokenPin, Violation
 from keelplan.domain.plan import Call, in_time_order
-from keelplan.forecast.evaluator import Forecast, evaluate
+from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purpose_words import harm_words
-from keelplan.forecast.purposes import worse_in
+from keelplan.forecast.purposes import instead_of, worse_in
 from keelplan.forecast.rules import RULES
-from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.judge import IMPOSSIBLE
 from keelplan.planning.locks import Aspect, broken_locks, locks_of
 
@@ -44,6 +43,6 @@ def _impossibility(violations: list[Violation], call: Call) -> Violation | None:
 
 def _if_kept(before: Forecast, after: Forecast, call: Call) -> Violation | None:
     """What goes wrong if the revision leaves this call as it was."""
-    plan = in_time_order([call, *(other for other in after.situation.plan if other.id != call.id)])
-    worse = worse_in(evaluate(with_plan(before, plan)), after)
+    plan = [call, *(other for other in after.situation.plan if other.id != call.id)]
+    worse = worse_in(instead_of(after, before, plan), after)
     return _impossibility(worse, call) or next(iter(worse), None)

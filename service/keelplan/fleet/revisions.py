@@ -13,6 +13,14 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purposes import with_purposes
 from keelplan.forecast.stability import pattern_of, stability
 from keelplan.planning.obstacles import explained
+from keelplan.planning.obstacles.wording import CUT_SHORT
+
+VERDICTS = {
+    "proven": "It is proven best.",
+    "searched": "It is the best found, and not proven best.",
+    "deadline": "The search ran out of time, so it is the best found and not proven best.",
+    "solver_failed": "The solver failed, so it is the best plan known and not proven best.",
+}
 
 
 def write_revision(
@@ -65,7 +73,11 @@ def write_revision(
         broken_pins=broken_pins(before, after) or None,
         remaining_violations=explained(after, before, search.outcome, prices),
     )
-    return revision.revised(summary=summary_of(revision, reason, troubled=bool(before.violations)))
+    summary = summary_of(revision, reason, troubled=bool(before.violations))
+    verdict = VERDICTS[search.outcome]
+    if search.outcome in CUT_SHORT and CUT_SHORT[search.outcome] in summary:
+        verdict = VERDICTS["searched"]  # An obstacle has said the rest.
+    return revision.revised(summary=f"{summary} {verdict}")
 
 
 def revision_cost(before: Forecast, after: Forecast) -> Cost:

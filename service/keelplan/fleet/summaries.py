@@ -1,17 +1,10 @@
-"""A revision in a few sentences: why, what changes, what that costs, what remains, and how sure the search is."""
+"""A revision in a few sentences: why, what changes, what that costs, and what remains."""
 
 from keelplan.domain.base import figure
 from keelplan.domain.outputs import Cost, Revision, Violation
 from keelplan.domain.phrases import counted, listed
 from keelplan.fleet.watch import headlines
-from keelplan.planning.obstacles.wording import CUT_SHORT
 
-VERDICTS = {
-    "proven": "It is proven best.",
-    "searched": "It is the best found, and not proven best.",
-    "deadline": "The search ran out of time, so it is the best found and not proven best.",
-    "solver_failed": "The solver failed, so it is the best plan known and not proven best.",
-}
 MOST_TROUBLES_TOLD = 2
 MOST_PINS_TOLD = 2
 MOST_PORTS_NAMED = 6
@@ -39,11 +32,6 @@ def summary_of(revision: Revision, reason: str, troubled: bool) -> str:
     if revision.extra_cost:
         sentences.append(_what_it_costs(revision.extra_cost, troubled))
     sentences += _what_remains(headlines(revision.remaining_violations), reason)
-    verdict = VERDICTS[revision.search.outcome]
-    cut_short = CUT_SHORT.get(revision.search.outcome)
-    if cut_short and cut_short in sentences[-1]:
-        verdict = VERDICTS["searched"]  # The obstacle has said it.
-    sentences.append(verdict)
     return " ".join(filter(None, sentences))
 
 

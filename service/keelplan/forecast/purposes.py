@@ -39,6 +39,11 @@ def with_purposes(before: Forecast, after: Forecast, changes: list[Change], knoc
     return named
 
 
+def instead_of(after: Forecast, before: Forecast, plan: list[Call]) -> Forecast:
+    """The forecast if this plan replaced the one in force, with its tanks held as far ahead as those of `after`."""
+    return evaluate(with_plan(before, in_time_order(plan)), held_until=after.held_until)
+
+
 def worse_in(trial: Forecast, than: Forecast) -> list[Violation]:
     """The trial's violations that are new or larger."""
     return [v for v in trial.violations if v.amount > than.amounts.get(v.key, 0.0) * (1 + NOTABLE_SHARE)]
@@ -153,7 +158,7 @@ class _Finder:
         if self.trials_left <= 0:
             return None
         self.trials_left -= 1
-        trial = evaluate(with_plan(self.before, in_time_order(plan)))
+        trial = instead_of(self.after, self.before, plan)
         dropped = set(trial.unserved) - set(self.after.unserved)
         return {violation.key for violation in worse_in(trial, self.after)} | {f"unserved/{name}" for name in dropped}
 

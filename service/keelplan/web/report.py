@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from pydantic import BaseModel
 
-from keelplan.domain.base import when
+from keelplan.domain.base import to_hours, when
 from keelplan.domain.outputs import AlternativesOutput, Output, Rejected, Revision
 from keelplan.fleet.fleet import Fleet
 from keelplan.web.assets import assets
@@ -69,9 +69,10 @@ class Report:
                 "outcome": outcome_of(fleet.state, self._lineage(self._revisions[number])),
             }
             reviews[number] = [_fields(review.revised(**fate)) for review in self._reviews[number]]
+        now = fleet.state.situation.now
         return _page(
             {
-                "moments": [(f"{name}, {when(b.current.clock.timestamp() / 3600)}", _fields(b)) for name, b in moments],
+                "moments": [(f"{name}, {when(to_hours(b.current.clock), now)}", _fields(b)) for name, b in moments],
                 "history": [_fields(entry) for entry in reversed(entries)],
                 "reviews": reviews,
                 "coast": json.loads(assets()["coast.json"]),

@@ -104,9 +104,10 @@ def _summary(revision: Revision, zone: tzinfo) -> Page:
         ["Summary", revision.summary],
         *([f"Cost: {name}", round(value, 2)] for name, value in revision.cost if value or name == "total"),
         *_against_undisturbed(revision),
-        *([f"Held call {pin.call}", pin.message] for pin in revision.broken_pins or ()),
         *([f"Stability: {name}", value] for name, value in revision.stability),
     ]
+    for pin in revision.broken_pins or ():
+        rows.append([f"Held call {pin.call}", pin.message])
     return Page("Summary", plain_columns("Item", "Value"), rows)
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf
+from datetime import datetime
+from math import floor, inf
 
 from keelplan.domain.base import from_hours, to_hours
 from keelplan.domain.business import Order
@@ -138,8 +139,15 @@ class Cures:
             # Gas boils off on the way, so such a vessel fills up.
             cargo = {product: vessel.room[product] if vessel.boil_off else quantity}
             for source in filter(vessel.may_call, sources):
-                loading = Call(id=NEW_LOADING, vessel=vessel.id, port=source, start=from_hours(self.situation.now))
-                yield [*calls[:place], loading.revised(load=cargo), delivery, *calls[place:]]
+                loading = Call(id=NEW_LOADING, vessel=vessel.id, port=source, start=delivery.start, load=cargo)
+                loading = loading.revised(start=self._in_time_for(vessel, loading, delivery))
+                yield [*calls[:place], loading, delivery, *calls[place:]]
+
+    def _in_time_for(self, vessel: Vessel, loading: Call, delivery: Call) -> datetime:
+        """The loading's start from which the service speed makes the delivery."""
+        way = self.situation.chart.way(loading.port, delivery.port, None)
+        sailing_hours = way.distance_nm / vessel.speed_kn.service if way else 0.0
+        return from_hours(floor(delivery.start_hours - sailing_hours - self.situation.call_hours(loading)))
 
     def _least_busy(self, vessels: list[Vessel], time: float) -> list[Vessel]:
         def calls_near(vessel: Vessel) -> int:

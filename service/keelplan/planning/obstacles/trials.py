@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from keelplan.domain.outputs import Violation
 from keelplan.domain.plan import Call, in_time_order
-from keelplan.forecast.evaluator import Forecast, evaluate
-from keelplan.forecast.purposes import OF_AN_ORDER, worse_in
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.purposes import OF_AN_ORDER, instead_of, worse_in
 from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import unserved
-from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours
 from keelplan.planning.mending import mend
 from keelplan.planning.obstacles.cures import Cure, Cures
@@ -106,7 +105,7 @@ class Trials:
         return self.timetable.timed(cure, violation, lifted)
 
     def _tried(self, violation: Violation, cure: Cure, calls: list[Call]) -> Trial | None:
-        forecast = evaluate(with_plan(self.before, self._plan(cure, calls)))
+        forecast = instead_of(self.after, self.before, self._plan(cure, calls))
         worse = worse_in(forecast, self.after)
         # Losing a spot order breaks no limit, but it is no free cure either.
         lost = [forecast.situation.orders[name] for name in forecast.unserved if name not in self.after.unserved]

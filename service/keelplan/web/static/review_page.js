@@ -38,7 +38,7 @@ export function reviewPage(app, number) {
     if (failed) return;
     shown = alternative;
     const other = review.revision.alternatives?.find((own) => own.number === alternative);
-    const revision = other ? { ...review.revision, ...other, number } : review.revision;
+    const revision = other ? { ...review.revision, broken_pins: null, ...other, number } : review.revision;
     content.hidden = false;
     actions.hidden = !(app.canWrite && review.standing === "awaiting");
     fill(approve, other ? `Approve alternative ${alternative}` : "Approve");

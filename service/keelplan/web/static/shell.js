@@ -1,6 +1,7 @@
 // The frame round the pages: which fleet and page the address names, and keeping the page up to date.
 
 import { fill, h } from "./dom.js";
+import { hoursOf, setClock } from "./format.js";
 import { header } from "./header.js";
 import { historyPage } from "./history.js";
 import { mapPage } from "./map_page.js";
@@ -125,6 +126,7 @@ export function startShell({ source, canWrite, pages, tools, welcome }) {
       const fleet = app.fleet;
       const board = app.fleets.includes(fleet) ? await source.board(fleet) : null;
       if (fleet === app.fleet) app.board = board;
+      setClock(app.board && hoursOf(app.board.current.clock));
       app.connection.failure = null;
     } catch (error) {
       app.connection.failure = error.message;
