@@ -21,6 +21,7 @@ from keelplan.planning.rounding import start_at_or_after
 EASED_SHARE = 0.75
 # Searching and deciding take time, so they may use up this much of a call's notice, and half of the policy's at most.
 DECISION_HOURS = 2
+EASED = "The trouble that it repairs has eased or gone."
 
 
 class Rechecked(NamedTuple):
@@ -81,7 +82,7 @@ def _staleness(base: Forecast, after: Forecast, answer: Answer) -> str | None:
     if worse := worsened(after, answer.remaining):
         return worse[0].message
     if _has_eased(base, answer.faced):
-        return "The trouble that it repairs has eased or gone."
+        return EASED
     return None
 
 

@@ -77,7 +77,7 @@ class Opportunities:
             raise RejectedError(f"opportunity: {self.book.endings[number]}")
 
         summary = f"Opportunity {number} is taken up. {_pitch(gain)}"
-        search = Search(metric=state.situation.scenario.policy.metric, outcome="searched")
+        search = Search(metric="cost", outcome="searched")
         accepted = state.accepted
         draft = Draft(base, gain.after, search, summary, [event.id])
         publish(self.outbox, draft, summary=summary, opportunity=number, approved_by=event.by)
@@ -139,6 +139,7 @@ class Opportunities:
     def _tell(self, base: Forecast, number: int, gain: Gain) -> None:
         idea = gain.idea
         calls = [call for call in idea.calls if call.order == idea.subject] or idea.calls
+        changes = call_changes(base.situation.plan, gain.after.situation.plan, base.situation.now)
         warning = WarningOutput(
             **self.outbox.header(),
             kind="opportunity",
@@ -148,7 +149,7 @@ class Opportunities:
             order=idea.subject if idea.kind in ("delivery", "spot") else None,
             port=None if idea.kind == "speed" else calls[0].port,
             gain=round(gain.amount, 2),
-            changes=call_changes(base.situation.plan, gain.after.situation.plan) + sailing_changes(base, gain.after),
+            changes=changes + sailing_changes(base, gain.after),
             message=_pitch(gain),
         )
         self.book.open[number] = Opportunity(idea, warning)

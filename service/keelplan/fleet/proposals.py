@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from keelplan.domain.base import RejectedError
 from keelplan.domain.events import DecisionEvent
-from keelplan.fleet import alternatives, undisturbed
-from keelplan.fleet.answers import recheck
+from keelplan.fleet import alternatives, undisturbed, watch
+from keelplan.fleet.answers import EASED, recheck
 from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.publishing import Draft, publish, write
 from keelplan.fleet.state import FleetState, Proposal, Solve
@@ -19,7 +19,7 @@ def propose(outbox: Outbox, draft: Draft, solve: Solve, answer: Answer) -> None:
     state = outbox.state
     if state.waiting_proposal and solve.improves:
         better = state.memory.last_revision + 1
-        _withdraw(outbox, state.waiting_proposal, f"News has made a better one possible: revision {better}.")
+        withdraw(outbox, state.waiting_proposal, f"News has made a better one possible: revision {better}.")
     revision = write(outbox, "proposed", draft)
     state.proposal = Proposal(revision, answer, draft.reason, solve=solve)
     outbox.outputs.append(revision)
@@ -31,13 +31,21 @@ def review(outbox: Outbox, base: Forecast) -> None:
     if proposal is None:
         return
     reason = recheck(base, proposal.answer, proposal.asked).stale
-    if reason:
-        _withdraw(outbox, proposal, reason)
+    if reason == EASED and watch.worsened(base, state.accepted):
+        # It still works, and a search will tell whether all of it is still needed.
+        state.news_since_solve |= state.solve is None
+    elif reason:
+        withdraw(outbox, proposal, reason)
         # What it would have mended is worth another search, even if that trouble had been accepted.
         state.news_since_solve = True
         if proposal.solve:
             # Its spot orders have not been decided on.
             state.offers += [order for order in proposal.solve.offers if order not in state.offers]
+
+
+def uphold(state: FleetState, proposal: Proposal, base: Forecast) -> None:
+    """A search has found nothing better for the trouble as it now is."""
+    state.proposal = replace(proposal, answer=replace(proposal.answer, faced=base.amounts))
 
 
 def check_decision(state: FleetState, event: DecisionEvent) -> Proposal:
@@ -79,7 +87,7 @@ def approve(outbox: Outbox, base: Forecast, proposal: Proposal, event: DecisionE
     publish(outbox, draft, proposal=proposed.number, alternative=number, approved_by=event.by)
 
 
-def _withdraw(outbox: Outbox, proposal: Proposal, reason: str) -> None:
+def withdraw(outbox: Outbox, proposal: Proposal, reason: str) -> None:
     state = outbox.state
     number = proposal.revision.number
     state.proposal = replace(proposal, stale=reason)

@@ -83,8 +83,11 @@ class Repairs:
             after = recheck(base, answer).after
             state.news_since_solve = True
 
-        rival = self._rival(base, solve)
-        if rival and not is_better(base, request, answer, rival):
+        rival = state.waiting_proposal if solve.improves else None
+        if rival and not is_better(base, request, answer, rival.answer):
+            proposals.uphold(state, rival, base)
+            return
+        if self._was_turned_down(base, solve, request, answer):
             return
         taken = [order for order in request.offers if order not in after.unserved]
         state.offers = [order for order in state.offers if order not in (taken or solve.offers)]
@@ -93,6 +96,8 @@ class Repairs:
             return
         reason, troubles = self._reason(base, after, solve, taken)
         if reason is None:
+            if rival:
+                proposals.withdraw(self.outbox, rival, "It is no longer needed.")
             no_change.accept(self.outbox, base, solve, answer)
             return
 
@@ -119,14 +124,12 @@ class Repairs:
         elif state.solve and event.type == "approve":
             self._ask(state.solve)  # The answer on its way is to a plan that is no longer in force.
 
-    def _rival(self, base: Forecast, solve: Solve) -> Answer | None:
-        """What an answer has to beat before the scheduler is troubled with it."""
+    def _was_turned_down(self, base: Forecast, solve: Solve, request: Request, answer: Answer) -> bool:
+        """Whether the scheduler has already rejected as good a repair of the same trouble."""
         state = self.state
-        if solve.improves and state.waiting_proposal:
-            return state.waiting_proposal.answer
-        if solve.second_look and not watch.worsened(base, state.accepted):
-            return state.turned_down
-        return None
+        if not (solve.second_look and state.turned_down) or watch.worsened(base, state.accepted):
+            return False
+        return not is_better(base, request, answer, state.turned_down)
 
     def _reason(
         self, base: Forecast, after: Forecast, solve: Solve, taken: list[str]

@@ -25,7 +25,7 @@ def find(base: Forecast, most: int, least_gain: float, known: Collection[str], f
         unsold_cargoes(base),
         spot_voyages(base),
         larger_deliveries(base, locks),
-        slower_legs(base, locks),
+        slower_legs(base),
     ):
         promising = [idea for idea in of_a_kind if idea.estimate > least_gain and idea.key not in known]
         ideas += sorted(promising, key=lambda idea: -idea.estimate)[:MOST_APPRAISALS]

@@ -9,7 +9,6 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.legs import Leg
 from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import Visit
-from keelplan.planning.locks import Locks
 from keelplan.planning.opportunities.idea import Idea
 from keelplan.planning.rounding import speed_steps
 from keelplan.sea.sailing import fuel_t_per_hour, sail
@@ -20,12 +19,9 @@ MOST_VESSELS = 6
 TRIVIAL_SHARE = 0.02
 
 
-def slower_legs(base: Forecast, locks: Locks) -> Iterator[Idea]:
+def slower_legs(base: Forecast) -> Iterator[Idea]:
     scenario = base.situation.scenario
-    legs = {
-        name: [visit for visit in voyage if visit.call.id not in locks and _may_slow_down(base, visit)]
-        for name, voyage in base.voyages.items()
-    }
+    legs = {name: [visit for visit in voyage if _may_slow_down(base, visit)] for name, voyage in base.voyages.items()}
     roughly = {name: sum(_rough_saving(base, visit) for visit in visits) for name, visits in legs.items()}
     for name in sorted(legs, key=lambda name: -roughly[name])[:MOST_VESSELS]:
         changed = []

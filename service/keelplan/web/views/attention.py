@@ -56,8 +56,10 @@ def _left_by(revision: Revision, violation: Violation) -> Violation | None:
 
 
 def _remedies(proposal: Revision, violation: Violation) -> list[str]:
-    """The changes nearest to the trouble: to its call, or else to its vessel, or else at its port."""
+    """The changes that serve it. Otherwise the nearest: to its call, or else to its vessel, or else at its port."""
     changes = [*proposal.changes, *proposal.sailing_changes]
+    if serving := [change for change in changes if change.serves == violation.key]:
+        return [change.message for change in serving[:SHOWN_REMEDIES]]
     for field in ("call", "vessel", "port"):
         if near := [change for change in changes if getattr(change, field) == getattr(violation, field)]:
             return [change.message for change in near[:SHOWN_REMEDIES]]
