@@ -45,7 +45,7 @@ def test_a_disruption_appears_live_is_reviewed_and_approved_and_the_plan_changes
     screen.shows("V1 is out of service from 1 Jan 01:00 UTC")
     screen.shows("23 h left")
     screen.follow("Revision 1 removes it")
-    screen.shows("V2 takes over call c2 at B from V1.")
+    screen.shows("V2 takes over call c2 at B from V1, ")
     screen.shows("Visits by another ship")
     eventually(lambda: screen.page.locator("rect.ghost").count() == 2, "the previous plan's two calls")
     assert screen.misfits() == []
@@ -68,7 +68,7 @@ def test_an_alternative_is_compared_and_approved_and_a_risk_is_shown(server, scr
     screen.open(server, "choice")
     screen.follow("Review revision 1")
     screen.has("radio", "Alternative 1").check()
-    screen.shows("V2 takes over call c2 at B from V1.")
+    screen.shows("V2 takes over call c2 at B from V1, ")
     assert screen.misfits() == []
     screen.press("Approve alternative 1")
     screen.has("button", "V2 at B, call c2")
@@ -123,7 +123,7 @@ def test_a_readers_what_if_shows_a_repair_and_changes_nothing(server, screen):
         screen.page.get_by_label(label).fill(value)
     screen.page.get_by_label("A spot cargo").check()
     screen.press("Try it")
-    screen.shows("V1's call c1 at A moves 16.0 h later")
+    screen.shows("V1's call c1 at A moves 16 h later")
     screen.shows("A produces 6,000 LNG a day")
     screen.shows("Without this news")
     screen.shows("than the plan in force does without this news")

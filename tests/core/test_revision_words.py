@@ -9,8 +9,10 @@ from openpyxl import load_workbook
 
 from keelplan.cli.render import describe
 from keelplan.domain.outputs import Revision, to_json
+from keelplan.domain.plan import Call
 from keelplan.files.sheets.revision_pages import revision_workbook
 from keelplan.forecast import purposes
+from keelplan.forecast.changes import call_changes
 from support.builders import at, breakdown, deliver, event, load, order, scenario, two_vessels
 from support.revising import revised
 from support.worked import due, laden, ship, stock, world
@@ -152,5 +154,14 @@ def test_a_long_time_is_in_days_and_a_date_in_another_year_says_so():
     text = describe(revised(fields, outage, plan=plan))
     assert "moves 354 days later, from 19 Jan 2027 08:00 UTC to 8 Jan 2028 06:15 UTC" in text
     assert "is 352 days late: Heron starts on 8 Jan 2028 06:15 UTC, and the window closes on 20 Jan 2027" in text
-    assert "No vessel can be at Gate with the cargo before 7 Jan 2028" in text
+    assert "No vessel can be at Gate before 7 Jan 2028" in text
     assert " h l" not in text
+
+
+def test_only_the_products_that_change_are_named_and_their_figures_differ():
+    was = Call.model_validate(load("c1", "V1", 24) | {"load": {"diesel": 1770, "jet": 1990, "petrol": 500}})
+    (change,) = call_changes([was], [was.moving({"diesel": 1770, "jet": 1990.25})])
+    assert (
+        change.message
+        == "V1's call c1 at A will load 1,990.25 jet instead of 1,990, and will no longer load 500 petrol."
+    )

@@ -71,7 +71,7 @@ def test_a_fully_pinned_plan_that_has_become_impossible_is_moved_least_and_says_
     (revision,) = desk.revisions
     assert (desk.start("c1"), desk.start("c2")) == (100, pytest.approx(214, abs=0.1))
     assert [violation.kind for violation in revision.remaining_violations] == ["late"]
-    assert "2 calls pinned" in revision.summary
+    assert [pin.call for pin in revision.broken_pins] == ["c1", "c2"]
 
 
 def test_frozen_calls_stay_although_moving_them_would_be_cheaper():

@@ -3,9 +3,13 @@
 A leg between A and B takes 120 hours at 15 knots and 90 at top speed, and a call takes 24.
 """
 
+import re
+from random import Random
+
 import pytest
 
 from support.builders import at, breakdown, deliver, event, load, order, scenario, tank, two_vessels, vessel
+from support.mixtures import mishap, mixture
 from support.revising import revised
 from support.worked import charter, contract, due, fob, laden, ship, stock, window, world
 
@@ -49,7 +53,7 @@ def test_a_pin_is_the_obstacle_only_if_releasing_it_would_help():
     curable = revised(scenario(orders=[order("O1", 100, 160, **FIRM)], plan=calls))
     assert obstacle(curable, "late").startswith("Call c2 at B is pinned, and would have to be released. With that, V1")
     hopeless = revised(scenario(orders=[order("O1", 50, 100, **FIRM)], plan=calls))
-    assert obstacle(hopeless, "late").startswith("No vessel can be at B with the cargo before 5 Jan 18:00 UTC")
+    assert obstacle(hopeless, "late").startswith("No vessel can be at B before 5 Jan 18:00 UTC")
 
 
 def test_a_freeze_on_an_earlier_call_is_named():
@@ -141,3 +145,26 @@ def test_a_dry_tank_is_not_blamed_on_distance_if_a_call_could_come_sooner():
     calls = [load("c1", "V1", 24), deliver("c2", "V1", 300, None, pin="time")]
     fields = planned(world(orders=[], B={"tanks": [tank(10_000, 200_000, -1200)], "most_calls": 1}), *calls)
     assert obstacle(revised(fields), "tank_min").startswith("Call c2 at B is pinned")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_violation_of_a_careless_plan_gets_an_obstacle_in_whole_sentences(seed):
+    fields = careless(seed)
+    revision = revised(fields, mishap(seed))
+    for violation in revision.remaining_violations:
+        assert violation.obstacle.endswith(".")
+        assert not re.search(r"\(new|None|\binf\b", violation.obstacle)
+    assert revision.remaining_violations
+
+
+def careless(seed):
+    """A mixture of features, with a voyage for most orders that heeds none of them."""
+    chance = Random(seed)
+    fields = mixture(seed)
+    plan = []
+    for number, own in enumerate(fields["orders"][1:]):
+        carrier = chance.choice(fields["vessels"])["id"]
+        start = chance.randrange(20, 300)
+        plan.append(load(f"L{number}", carrier, start, quantity=90_000, pin=chance.choice([None, "time"])))
+        plan.append(deliver(f"D{number}", carrier, start + chance.randrange(100, 300), own["id"], own["port"], 85_000))
+    return fields | {"plan": plan}

@@ -73,7 +73,7 @@ def write_revision(
         broken_pins=broken_pins(before, after) or None,
         remaining_violations=explained(after, before, search.outcome, prices),
     )
-    summary = summary_of(revision, reason, troubled=bool(before.violations))
+    summary = summary_of(revision, reason, before.violations)
     verdict = VERDICTS[search.outcome]
     if search.outcome in CUT_SHORT and CUT_SHORT[search.outcome] in summary:
         verdict = VERDICTS["searched"]  # An obstacle has said the rest.

@@ -23,15 +23,16 @@ _PARTS = {
 }
 
 
-def summary_of(revision: Revision, reason: str, troubled: bool) -> str:
-    """It is `troubled` unless it only answers an offer or a wish."""
+def summary_of(revision: Revision, reason: str, faced: list[Violation]) -> str:
+    """`faced` are the violations of the plan in force."""
     pins = revision.broken_pins or []
     sentences = [reason, _what_changed(revision), *(pin.message for pin in pins[:MOST_PINS_TOLD])]
     if more := pins[MOST_PINS_TOLD:]:
         sentences.append(f"It also changes {counted(len(more), 'other pinned or frozen call')}.")
     if revision.extra_cost:
-        sentences.append(_what_it_costs(revision.extra_cost, troubled))
-    sentences += _what_remains(headlines(revision.remaining_violations), reason)
+        sentences.append(_what_it_costs(revision.extra_cost, bool(faced)))
+    known = {violation.key for violation in faced}
+    sentences += _what_remains(headlines(revision.remaining_violations), reason, known)
     return " ".join(filter(None, sentences))
 
 
@@ -74,15 +75,17 @@ def _what_it_costs(extra: Cost, troubled: bool) -> str:
     return f"It is {_money(extra.total)} better than {reference}{detail}."
 
 
-def _what_remains(remaining: list[Violation], reason: str) -> list[str]:
+def _what_remains(remaining: list[Violation], reason: str, known: set[str]) -> list[str]:
     if not remaining:
         return []
-    first = remaining[0]
+    # The trouble that the revision answers, or else one that it brings, matters more than one that is known.
+    first = min(remaining, key=lambda violation: (violation.message not in reason, violation.key in known))
     obstacle = first.obstacle or ""
-    if len(remaining) > 1:
-        return [f"It leaves {len(remaining)} violations. The first:", first.message, obstacle]
     if first.message == reason:
-        return ["That violation remains.", obstacle]
+        others = f", with {counted(len(remaining) - 1, 'other')}" if remaining[1:] else ""
+        return [f"That violation remains{others}.", obstacle]
+    if len(remaining) > 1:
+        return [f"It leaves {len(remaining)} violations, among them:", first.message, obstacle]
     return ["It leaves 1 violation:", first.message, obstacle]
 
 

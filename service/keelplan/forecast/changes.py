@@ -87,15 +87,22 @@ def _differences(was: Call, call: Call, now: float | None) -> Iterator[Change]:
 
 
 def _new_work(was: Call, call: Call) -> str:
-    if not call.moves:
-        return f"will no longer {_cargo_work(was)}"
-    if not was.moves:
-        return f"will now {_cargo_work(call)}"
-    if len(call.moves) == 1 and call.moves.keys() == was.moves.keys() and call.loads == was.loads:
-        (product,) = call.moves
-        new, old = _told_apart(abs(call.moves[product]), abs(was.moves[product]))
-        return f"will {'load' if call.loads else 'discharge'} {new} {product} instead of {old}"
-    return f"will {_cargo_work(call)}, and not {_cargo_work(was)}"
+    """Only the products that change."""
+    parts = []
+    for product in was.moves | call.moves:
+        old = was.moves.get(product, 0.0)
+        new = call.moves.get(product, 0.0)
+        if old == new:
+            continue
+        if old * new > 0:
+            new_figure, old_figure = _told_apart(abs(new), abs(old))
+            parts.append(f"{_verb(new)} {new_figure} {product} instead of {old_figure}")
+            continue
+        if old:
+            parts.append(f"no longer {_move(product, old)}")
+        if new:
+            parts.append(f"now {_move(product, new)}")
+    return f"will {', and will '.join(parts)}"
 
 
 def _told_apart(new: float, old: float) -> tuple[str, str]:
@@ -115,11 +122,15 @@ def _name(call: Call) -> str:
     return f"{call.vessel}'s call {call.id} at {call.port}"
 
 
-def _cargo_work(call: Call) -> str:
-    parts = [f"{'load' if q > 0 else 'discharge'} {figure(abs(q))} {product}" for product, q in call.moves.items()]
-    return " and ".join(parts)
+def _verb(to_ship: float) -> str:
+    return "load" if to_ship > 0 else "discharge"
+
+
+def _move(product: str, to_ship: float) -> str:
+    return f"{_verb(to_ship)} {figure(abs(to_ship))} {product}"
 
 
 def work_of(call: Call) -> str:
-    work = _cargo_work(call) or (f"dock for {call.order}" if call.order else "move no cargo")
+    moves = [_move(product, quantity) for product, quantity in call.moves.items()]
+    work = " and ".join(moves) or (f"dock for {call.order}" if call.order else "move no cargo")
     return f"cool down and {work}" if call.cool_down else work

@@ -101,7 +101,7 @@ class Sums:
             if soonest == inf:
                 yield f"No vessel that may serve it can load {order.product} anywhere that it accepts."
             if soonest > closes:
-                yield self._too_far(port.id if docking else f"{port.id} with the cargo", soonest)
+                yield self._too_far(port.id, soonest, "" if docking else " with the cargo")
 
     def _of_tank(self, violation: Violation) -> Iterator[str]:
         port = self.scenario.port_by_id[violation.port or ""]
@@ -174,8 +174,9 @@ class Sums:
         if missing:
             yield f"No call serves its cargo {missing[0]}."
 
-    def _too_far(self, where: str, soonest: float) -> str:
-        return f"No vessel can be at {where} before {self._when(soonest)}, even at top speed and with no other work."
+    def _too_far(self, where: str, soonest: float, laden: str = "") -> str:
+        time = self._when(soonest)
+        return f"No vessel can be at {where} before {time}{laden}, even at top speed and with no other work."
 
     def _when(self, time: float) -> str:
         return when(time, self.situation.now)

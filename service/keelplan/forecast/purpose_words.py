@@ -45,6 +45,8 @@ _WORDS: dict[ViolationKind, tuple[str, str]] = {
 def purpose_words(situation: Situation, change: Change, trouble: Violation, outcome: Outcome, role: Role) -> str:
     """Such as "to keep order C08 in its window"."""
     cure, harm = _words(situation, trouble, change.call)
+    if trouble.kind == "delay" and outcome == "given_in" and role == "direct" and change.kind in ("speed", "route"):
+        outcome = "eased"  # The call moves, but less far.
     if outcome == "given_in":
         return f"{_GIVING_IN[role]} {harm}"
     if outcome == "eased":
@@ -72,6 +74,8 @@ def _words(situation: Situation, trouble: Violation, call: str) -> tuple[str, st
     cure, harm = _WORDS[trouble.kind]
     if trouble.kind == "unserved" and any(call.order == trouble.order for call in situation.plan):
         cure = "follow {order} to its new port"
+    if trouble.kind == "cargo" and any(own.id == trouble.call and own.loads for own in situation.plan):
+        cure = "keep {call} within the room that {vessel} has"
     return cure.format(**names), harm.format(**names)
 
 

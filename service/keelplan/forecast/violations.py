@@ -64,8 +64,12 @@ def tank_violation(
     side, limit = ("above its maximum", tank.max) if sign > 0 else ("below its minimum", tank.min)
     first = when(since, situation.now)
     trouble = f"goes {side} of {figure(limit)} on {first}, by up to {figure(peak)}"
+    if not limit and sign < 0:
+        trouble = f"runs out on {first}, and is up to {figure(peak)} short"
     if tank.lost_cost is not None and sign == tank.drift:
         trouble = f"reaches its {side.split()[-1]} of {figure(limit)} on {first}, and {figure(peak)} is lost"
+    # A product's name is the user's, and keeps its case.
+    stock = f"The {tank.product}" if tank.product[0].islower() else tank.product
     return Violation(
         kind="tank_max" if sign > 0 else "tank_min",
         port=port,
@@ -73,7 +77,7 @@ def tank_violation(
         at=from_hours(since),
         amount=round(peak, 3),
         cause=distinct(causes),
-        message=f"{tank.product} at {port} {trouble}.",
+        message=f"{stock} at {port} {trouble}.",
     )
 
 

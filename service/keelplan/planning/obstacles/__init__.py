@@ -45,7 +45,8 @@ def explained(
         if soonest := trials.soonest_if_too_late(violation):
             sentences.append(too_late_words(after, violation, soonest))
         # That another order would have to give way says more than that the plan has nothing left over.
-        shortage = None if trial and trial.only_costs_orders else sums.shortage(violation)
+        gives_way = trial and trial.only_costs_orders and violation.kind != "slot"
+        shortage = None if gives_way else sums.shortage(violation)
         if shortage:
             sentences.append(shortage)
         elif trial:

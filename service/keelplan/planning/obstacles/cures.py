@@ -1,7 +1,7 @@
 """The cures that a scheduler would think of for a violation, each as one carrier's new list of calls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from math import floor, inf
 
@@ -112,6 +112,8 @@ class Cures:
             if (sale.port, sale.product) == (port, product):
                 quantity = min(max(violation.amount, sale.quantity.min), sale.quantity.max)
                 yield Cure(sale.id, [call.revised(vessel=sale.id, load={product: quantity})], NEW_CALL, (-inf, at))
+        if wanted == LOAD:
+            yield from self._liftings_for_orders(port, product, at)
         tank = self.scenario.port_by_id[port].tank(product)
         if tank and violation.kind == "tank_min" and self.trades[port].get(product) != LOAD:
             able = [vessel for vessel in self.scenario.vessels if may_make(vessel, port, None, {product: DISCHARGE})]
@@ -121,6 +123,15 @@ class Cures:
                 delivery = call.revised(vessel=vessel.id, discharge={product: quantity})
                 for calls in self._voyages(vessel, delivery, None, ()):
                     yield Cure(vessel.id, calls, NEW_CALL, (-inf, at))
+
+    def _liftings_for_orders(self, port: str, product: str, by: float) -> Iterator[Cure]:
+        """A voyage from a full tank to the first order that has no call and takes its cargo."""
+        orders = [self.situation.orders[name] for name in self.after.unserved]
+        orders = [order for order in orders if order.product == product and port in (order.origins or [port])]
+        for order in orders[:1]:
+            for cure in self._deliveries(order, ()):
+                if any((call.id, call.port) == (NEW_LOADING, port) for call in cure.calls):
+                    yield replace(cure, key_call=NEW_LOADING, span=(-inf, by))
 
     def _voyages(
         self, vessel: Vessel, delivery: Call, origins: list[str] | None, dropped: tuple[str, ...]
@@ -136,12 +147,19 @@ class Cures:
             between_voyages = [i for i, call in enumerate(calls) if call.loads] + [len(calls)]
             place = max([i for i in between_voyages if i <= place], default=between_voyages[0])
             sources = origins or [port for port, signs in self.trades.items() if signs.get(product) == LOAD]
-            # Gas boils off on the way, so such a vessel fills up.
-            cargo = {product: vessel.room[product] if vessel.boil_off else quantity}
             for source in filter(vessel.may_call, sources):
+                cargo = {product: self._parcel(vessel, source, product, quantity)}
                 loading = Call(id=NEW_LOADING, vessel=vessel.id, port=source, start=delivery.start, load=cargo)
                 loading = loading.revised(start=self._in_time_for(vessel, loading, delivery))
                 yield [*calls[:place], loading, delivery, *calls[place:]]
+
+    def _parcel(self, vessel: Vessel, port: str, product: str, delivered: float) -> float:
+        """What to load for a delivery. Gas boils off on the way, so such a vessel fills up."""
+        quantity = vessel.room[product] if vessel.boil_off else delivered
+        handling = self.scenario.port_by_id[port].handling_of(product)
+        if handling and handling.quantity:
+            return min(max(quantity, handling.quantity.min), handling.quantity.max)
+        return quantity
 
     def _in_time_for(self, vessel: Vessel, loading: Call, delivery: Call) -> datetime:
         """The loading's start from which the service speed makes the delivery."""

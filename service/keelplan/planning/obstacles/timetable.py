@@ -15,8 +15,8 @@ from keelplan.planning.locks import locks_of, notice_hours
 from keelplan.planning.obstacles.cures import Cure
 from keelplan.planning.speeds import Crossing
 
-# `policy` is the pins, the freeze and all notice. `windows` are those of the other orders.
-Limit = Literal["policy", "slots", "windows"]
+# `locks` are the pins and the freeze, and `windows` those of the other orders.
+Limit = Literal["notice", "locks", "slots", "windows"]
 SLACK_HOURS = 1e-6
 
 
@@ -82,8 +82,10 @@ class Timetable:
     def _allowed(self, cure: Cure, index: int, violation: Violation, lifted: Collection[Limit]) -> list[Span]:
         call = cure.calls[index]
         spans = [cure.span if call.id == cure.key_call else (-inf, inf)]
-        if "policy" not in lifted:
-            spans = _within(spans, [self._by_policy(call)])
+        if "notice" not in lifted:
+            spans = _within(spans, [(self._with_notice(call), inf)])
+        if "locks" not in lifted and "time" in self.locks.get(call.id, ()):
+            spans = _within(spans, [(call.start_hours, call.start_hours)])
         if "slots" not in lifted and call.loads and call.port in self.slot_holders:
             spans = _within(spans, self._open_slots(cure, call.port))
         for order, (opens, closes) in self._windows(cure.calls, index):
@@ -101,15 +103,14 @@ class Timetable:
             spans = _within(spans, [(-inf, outage.since - hours), (outage.until, inf)])
         return spans
 
-    def _by_policy(self, call: Call) -> Span:
+    def _with_notice(self, call: Call) -> float:
+        """The soonest start that gives everyone the notice that they need."""
         now = self.situation.now
         soonest = now + self.scenario.policy.notice_hours
         was = self.before.visits.get(call.id)
         if was is None or was.call.vessel != call.vessel:
-            return max(soonest, now + notice_hours(self.scenario, call.vessel, call.loads)), inf
-        if "time" in self.locks.get(call.id, ()) and call.start == was.call.start:
-            return was.planned, was.planned
-        return min(soonest, was.planned), inf
+            return max(soonest, now + notice_hours(self.scenario, call.vessel, call.loads))
+        return min(soonest, was.planned)
 
     def _open_slots(self, cure: Cure, port: str) -> list[Span]:
         """Those that are free, or that the cure's own calls hold."""

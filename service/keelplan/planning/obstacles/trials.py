@@ -9,6 +9,7 @@ from keelplan.forecast.purposes import OF_AN_ORDER, instead_of, worse_in
 from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import unserved
+from keelplan.planning.judge import IMPOSSIBLE
 from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours
 from keelplan.planning.mending import mend
 from keelplan.planning.obstacles.cures import Cure, Cures
@@ -24,7 +25,14 @@ TRIALS_PER_VIOLATION = 10
 EASED_SHARE = 0.5
 
 # The least that has to give way comes first.
-_LIFTED: list[tuple[Limit, ...]] = [(), ("policy",), ("slots",), ("policy", "slots"), ("policy", "slots", "windows")]
+_LIFTED: list[tuple[Limit, ...]] = [
+    (),
+    ("notice",),
+    ("locks",),
+    ("slots",),
+    ("notice", "locks", "slots"),
+    ("notice", "locks", "slots", "windows"),
+]
 
 
 @dataclass(frozen=True)
@@ -98,7 +106,9 @@ class Trials:
                     timed.append((level if timed else 0, cure, calls))
                     break
         timed.sort(key=lambda entry: entry[0])
-        return [(cure, calls) for _, cure, calls in timed[:TRIALS_PER_VIOLATION]]
+        # Half of what is left is kept for the other violations.
+        most = min(TRIALS_PER_VIOLATION, (self.trials_left + 1) // 2)
+        return [(cure, calls) for _, cure, calls in timed[:most]]
 
     def _timed(self, cure: Cure, violation: Violation, lifted: tuple[Limit, ...]) -> list[Call] | None:
         self.timings_left -= len(cure.calls)
@@ -106,6 +116,8 @@ class Trials:
 
     def _tried(self, violation: Violation, cure: Cure, calls: list[Call]) -> Trial | None:
         forecast = instead_of(self.after, self.before, self._plan(cure, calls))
+        if cure.key_call not in (*forecast.visits, *cure.dropped):
+            return None  # It had no cargo to move.
         worse = worse_in(forecast, self.after)
         # Losing a spot order breaks no limit, but it is no free cure either.
         lost = [forecast.situation.orders[name] for name in forecast.unserved if name not in self.after.unserved]
@@ -137,7 +149,10 @@ class Trials:
         plan = [call for call in situation.plan if call.id not in gone] + calls
         resailed = {cure.carrier, *(call.vessel for call in situation.plan if call.id in gone)}
         plan = set_speeds(self.before, in_time_order(plan), resailed, {})
-        return mend(self.before, plan)
+        # What is wrong with other vessels' calls already is not for this cure to mend, nor to be blamed for.
+        flawed = {v.vessel for v in self.after.violations if v.kind in IMPOSSIBLE} - resailed
+        mended = [call for call in mend(self.before, plan) if call.vessel not in flawed]
+        return mended + [call for call in plan if call.vessel in flawed]
 
     def _sudden(self, plan: list[Call]) -> list[tuple[Call, float]]:
         situation = self.before.situation

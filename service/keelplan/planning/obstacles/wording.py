@@ -55,7 +55,8 @@ def trial_words(after: Forecast, violation: Violation, trial: Trial, outcome: st
         return price[0]
     missed = f"{CUT_SHORT[outcome]} before it found" if outcome in CUT_SHORT else "The search missed"
     cost = f", for {figure(trial.extra_cost)} more" if trial.extra_cost >= 1 else ""
-    return f"{missed} a cure that nothing forbids: {deed}{cost}."
+    cure = "a partial cure" if violation.key in trial.forecast.amounts else "a cure"
+    return f"{missed} {cure} that nothing forbids: {deed}{cost}."
 
 
 def _needs(trial: Trial) -> Iterator[str]:
@@ -96,14 +97,18 @@ def _deed(after: Forecast, violation: Violation, trial: Trial) -> str:
 def _harm(trial: Trial) -> str:
     """An order or a tank says more than the delay that leads to it."""
     first = min(trial.harm, key=lambda violation: violation.kind in ("delay", "berth"))
-    return first.message.replace(NEW_LOADING, "to be added").replace(NEW_CALL, "to be added")
+    message = first.message
+    for name in (NEW_LOADING, NEW_CALL):
+        message = message.replace(f"'s call {name}", "'s new call").replace(f"Call {name}", "The new call")
+        message = message.replace(f"call {name}", "the new call")
+    return message
 
 
 def _too_dear(after: Forecast, violation: Violation, extra: float) -> str:
-    subject = "the order" if violation.order else "the tank within its limits"
+    subject = "Keeping the order" if violation.order else "Relieving the tank"
     charge = _charge(after, violation)
     instead = f"its charge of {figure(charge)}" if charge else "letting it go"
-    return f"Keeping {subject} would cost {figure(extra)} more than {instead}, in the cheapest way found."
+    return f"{subject} would cost {figure(extra)} more than {instead}, in the cheapest way found."
 
 
 def _charge(after: Forecast, violation: Violation) -> float | None:
