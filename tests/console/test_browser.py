@@ -9,6 +9,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.files.saving import scenario_workbook
 from support.advised import short_breakdown, sometimes_slow, with_a_choice
 from support.builders import (
+    at,
     breakdown,
     deliver,
     event,
@@ -247,3 +248,14 @@ def test_a_stale_feed_and_a_lost_connection_are_plain_and_pass(tmp_path, screen)
         eventually(lambda: screen.page.locator(".banner").count() == 0, "the banners to go")
         screen.page.goto("about:blank")
     screen.errors = [error for error in screen.errors if "net::ERR_" not in error]
+
+
+def test_a_review_shows_the_cost_before_the_trouble_and_a_far_time_with_its_year(server, screen):
+    server.send(opening(scenario(MANUAL, fleet="far", end=at(12_000))), breakdown(60, 9000, fleet="far"))
+    screen.open(server, "far")
+    screen.shows("V1 is out of service from 3 Jan 2027 12:00 UTC to 11 Jan 2028 00:00 UTC")
+    screen.follow("Revisions")
+    screen.follow("Revision 1")
+    screen.has("columnheader", "Before the trouble")
+    assert " Jan 2028 " in screen.has("button", "V1 at B, call c2").get_attribute("aria-label")
+    assert screen.misfits() == []

@@ -118,7 +118,7 @@ def test_the_cost_is_given_against_the_plan_before_the_trouble():
     assert revision.undisturbed_cost.total == -750_000
     assert (
         "It costs 300,444 more than the plan before the trouble: "
-        "194,444 more for fuel, 100,000 of lost revenue and 6,000 more in charges."
+        "194,444 more in fuel, 100,000 in lost revenue and 6,000 more in charges."
     ) in describe(revision)
     summary = dict(load_workbook(BytesIO(revision_workbook(revision)))["Summary"].values)
     assert (summary["Cost before the trouble: total"], summary["Difference: revenue"]) == (-750_000, -100_000)

@@ -10,16 +10,15 @@ MOST_PINS_TOLD = 2
 MOST_PORTS_NAMED = 6
 MOST_COST_PARTS = 4
 
-# A part of the cost, as it is called when it rises and when it falls.
 _PARTS = {
-    "fuel": ("more for fuel", "less for fuel"),
-    "revenue": ("more revenue", "of lost revenue"),
-    "penalties": ("more in charges", "less in charges"),
-    "ports": ("more in port costs", "less in port costs"),
-    "charters": ("more in hire", "less in hire"),
-    "purchases": ("more for cargoes bought", "less for cargoes bought"),
-    "holding": ("more for holding stock", "less for holding stock"),
-    "moves": ("for moving calls", "less for moving calls"),
+    "fuel": "fuel",
+    "revenue": "revenue",
+    "penalties": "charges",
+    "ports": "port costs",
+    "charters": "hire",
+    "purchases": "cargoes bought",
+    "holding": "holding costs",
+    "moves": "charges for moving calls",
 }
 
 
@@ -31,8 +30,7 @@ def summary_of(revision: Revision, reason: str, faced: list[Violation]) -> str:
         sentences.append(f"It also changes {counted(len(more), 'other pinned or frozen call')}.")
     if revision.extra_cost:
         sentences.append(_what_it_costs(revision.extra_cost, bool(faced)))
-    known = {violation.key for violation in faced}
-    sentences += _what_remains(headlines(revision.remaining_violations), reason, known)
+    sentences += _what_remains(headlines(revision.remaining_violations), reason, faced)
     return " ".join(filter(None, sentences))
 
 
@@ -63,11 +61,11 @@ def _what_it_costs(extra: Cost, troubled: bool) -> str:
     reference = "the plan before the trouble" if troubled else "the plan in force"
     amounts = {name: getattr(extra, name) for name in _PARTS if round(getattr(extra, name))}
     largest = sorted(amounts, key=lambda name: -abs(amounts[name]))[:MOST_COST_PARTS]
-    parts = []
-    for name in largest:
-        rise, fall = _PARTS[name]
-        parts.append(f"{_money(amounts[name])} {rise if amounts[name] > 0 else fall}")
-    detail = f": {listed(parts)}" if parts else ""
+    detail = ""
+    if len(largest) == 1:
+        detail = f", all of it in {_part_name(largest[0], amounts[largest[0]])}"
+    elif largest:
+        detail = f": {listed([_part(name, amounts[name]) for name in largest])}"
     if not round(extra.total):
         return f"It costs the same as {reference}{detail}."
     if extra.total > 0:
@@ -75,11 +73,23 @@ def _what_it_costs(extra: Cost, troubled: bool) -> str:
     return f"It is {_money(extra.total)} better than {reference}{detail}."
 
 
-def _what_remains(remaining: list[Violation], reason: str, known: set[str]) -> list[str]:
+def _part(name: str, amount: float) -> str:
+    if name == "revenue" and amount < 0:
+        return f"{_money(amount)} in {_part_name(name, amount)}"
+    return f"{_money(amount)} {'more' if amount > 0 else 'less'} in {_part_name(name, amount)}"
+
+
+def _part_name(name: str, amount: float) -> str:
+    return "lost revenue" if name == "revenue" and amount < 0 else _PARTS[name]
+
+
+def _what_remains(remaining: list[Violation], reason: str, faced: list[Violation]) -> list[str]:
     if not remaining:
         return []
+    known = {violation.key for violation in faced}
+    answered = {violation.key for violation in faced if violation.message in reason}
     # The trouble that the revision answers, or else one that it brings, matters more than one that is known.
-    first = min(remaining, key=lambda violation: (violation.message not in reason, violation.key in known))
+    first = min(remaining, key=lambda violation: (violation.key not in answered, violation.key in known))
     obstacle = first.obstacle or ""
     if first.message == reason:
         others = f", with {counted(len(remaining) - 1, 'other')}" if remaining[1:] else ""

@@ -5,7 +5,7 @@ from typing import Any
 
 from keelplan.domain.base import duration, figure, stamp, when
 from keelplan.domain.outputs import Change
-from keelplan.domain.phrases import from_to
+from keelplan.domain.phrases import from_to, listed
 from keelplan.domain.plan import Call, in_time_order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import ordered_speed
@@ -131,6 +131,9 @@ def _move(product: str, to_ship: float) -> str:
 
 
 def work_of(call: Call) -> str:
-    moves = [_move(product, quantity) for product, quantity in call.moves.items()]
+    moves = []
+    for verb, cargo in (("load", call.load), ("discharge", call.discharge)):
+        if parcels := [f"{figure(quantity)} {product}" for product, quantity in cargo.items() if quantity]:
+            moves.append(f"{verb} {listed(parcels)}")
     work = " and ".join(moves) or (f"dock for {call.order}" if call.order else "move no cargo")
     return f"cool down and {work}" if call.cool_down else work

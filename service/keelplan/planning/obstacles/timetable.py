@@ -1,7 +1,7 @@
 """Start times for a cure's calls, as near to their present ones as the limits allow, with some limits lifted."""
 
 from collections.abc import Collection
-from math import ceil, floor, inf
+from math import ceil, inf
 from typing import Literal
 
 from keelplan.domain.base import from_hours
@@ -61,8 +61,8 @@ class Timetable:
             start = _nearest(allowed[i], call.start_hours, arrival, max(latest[i], arrival))
             if start == inf:
                 return None
-            if start != call.start_hours:
-                start = self._rounded(start, allowed[i], arrival, latest[i])
+            if start != call.start_hours or call.id not in self.after.visits:
+                start = self._rounded(call.port, start, allowed[i], arrival, latest[i])
                 call = call.revised(start=from_hours(start))
             timed.append(call)
             time = start + stays[i]
@@ -150,10 +150,16 @@ class Timetable:
             return self.situation.now
         return max(whereabouts(self.before, vessel).free, self.situation.now)
 
-    def _rounded(self, start: float, spans: list[Span], earliest: float, latest: float) -> float:
-        """To the policy's step where there is room, as it may be a time to ask a port for."""
-        step = self.scenario.policy.start_step_minutes / 60
-        for time in (ceil(start / step - SLACK_HOURS) * step, floor(start / step) * step):
+    def _rounded(self, name: str, start: float, spans: list[Span], earliest: float, latest: float) -> float:
+        """To the port's grid or the policy's step where there is room, as it may be a time to ask a port for."""
+        port = self.scenario.port_by_id[name]
+        if port.start_every_hours:
+            step = port.start_every_hours
+            later = self.situation.on_grid(port, start)
+        else:
+            step = self.scenario.policy.start_step_minutes / 60
+            later = ceil(start / step - SLACK_HOURS) * step
+        for time in (later, later - step):
             if _nearest(spans, time, earliest, latest) == time:
                 return time
         return start
