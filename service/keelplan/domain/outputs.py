@@ -116,6 +116,7 @@ class Search(Model):
     metric: Metric
     outcome: Literal["proven", "searched", "deadline", "solver_failed", "given"]
     cost_limit: float | None = Field(None, description="The most that the budget allowed.")
+    stage: str | None = Field(None, description="Which stage of the search found it.")
     bound: float | None = Field(None, description="No plan within the limits costs less. Only from `keelplan plan`.")
 
 
