@@ -30,9 +30,10 @@ def with_purposes(before: Forecast, after: Forecast, changes: list[Change], knoc
     named = []
     for change, trouble in zip(changes, direct, strict=True):
         if trouble:
-            named.append(finder.named(change, trouble, "direct"))
+            role: Role = "part" if finder.worse_without(change) is None else "direct"
+            named.append(finder.named(change, trouble, role))
         elif knock_ons and (source := finder.source(change, cures)):
-            role: Role = "knock_on" if finder.worse_without(change) else "part"
+            role = "knock_on" if finder.worse_without(change) else "part"
             named.append(finder.named(change, source, role))
         else:
             named.append(change)
