@@ -20,7 +20,11 @@ from support.builders import (
     vessel,
 )
 from support.desk import Desk
+from support.mixtures import mixture
 from support.opportunities import leave_as_it_is, look, looked_at, unsold_cargo
+from support.worked import due
+
+SPOTS = [("S1", 240), ("S2", 560)]
 
 
 def offers(desk):
@@ -222,6 +226,41 @@ def test_a_repair_is_followed_by_a_look():
     assert desk.outputs == []
     desk.send(breakdown(60, 64))
     assert [offer.vessel for offer in offers(desk)] == ["buyer"]
+
+
+def test_a_spot_order_that_is_not_taken_leaves_the_unsold_cargo_as_an_opportunity():
+    desk = Desk(unsold_cargo(), repairs=False)
+    desk.send(event("order", 1, order=order("S", 156, 174, optional=True, price=10)))
+    leave_as_it_is(desk)
+    assert [(warning.kind, warning.order) for warning in desk.outputs] == [("no_change", "S"), ("opportunity", None)]
+
+
+def test_a_spot_order_that_the_scheduler_rejects_is_not_offered_again():
+    desk = Desk(two_vessels({"approval": "manual"}))
+    desk.send(event("order", 1, order=spot()), event("reject", 2, revision=1))
+    assert len(desk.revisions) == 1
+    assert "S" not in [offer.order for offer in offers(desk)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_on_any_mixture_an_offer_gains_what_it_says_and_breaks_nothing(seed):
+    fields = mixture(seed)
+    fields["orders"] = [
+        due(name, opens, opens + 48, 30_000, 95_000, "C", price=30, optional=True) for name, opens in SPOTS
+    ]
+    desk = Desk(fields, repairs=False)
+    while desk.ticket:
+        leave_as_it_is(desk)
+    look(desk, 0)
+    assert offers(desk)
+    for _ in range(3):
+        for offer in offers(desk)[:1]:
+            before = desk.fleet.forecast
+            assert desk.send(take_up(0, offer.opportunity)) == ["accepted"]
+            after = desk.fleet.forecast
+            assert before.cost.total - after.cost.total == pytest.approx(offer.gain, rel=0.25)
+            assert all(amount <= before.amounts[key] + 1e-3 for key, amount in after.amounts.items())
+            assert {change.kind for change in desk.revisions[-1].changes} <= {"added", "quantity"}
 
 
 def test_an_opportunity_outlives_a_snapshot_but_not_its_scenario():

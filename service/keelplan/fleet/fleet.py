@@ -227,7 +227,10 @@ class Fleet:
         self._evaluate()
         if applied and not weather.is_held(event):
             self._risks.note_news()
-            self._opportunities.note_news()
+            if isinstance(event, weather.Weather | events.ProductionEvent):
+                self._opportunities.note_feed()
+            else:
+                self._opportunities.note_news()
             if opens_a_way:
                 self._opportunities.ask_for_look()
             if prospects and (opens_a_way or prospects.have_improved(self._forecast)):

@@ -18,6 +18,8 @@ DISPLACING_FACTOR = 2
 LOOK_HOURS = 24
 # Open ones are checked after news and revisions, and this often while only fixes and the clock move.
 CHECK_HOURS = 6
+# Forecasts and gauges come in streams, and bring a check at most this often.
+FEED_HOURS = 1
 # A gain has to move by this share before anyone is told again.
 NOTABLE_SHARE = 0.25
 KEPT_ENDINGS = 20
@@ -32,7 +34,10 @@ class Opportunities:
         self.book = outbox.state.opportunities
 
     def note_news(self) -> None:
-        self.book.checked = NEVER
+        self.book.check_due = NEVER
+
+    def note_feed(self) -> None:
+        self.book.check_due = min(self.book.check_due, self.book.checked + FEED_HOURS)
 
     def ask_for_look(self, at_once: bool = False) -> None:
         self.book.wants_look = True
@@ -90,7 +95,7 @@ class Opportunities:
             self._resolve(number, "belongs to a scenario that was replaced.")
 
     def _is_check_due(self) -> bool:
-        return bool(self.book.open) and self.state.situation.now >= self.book.checked + CHECK_HOURS
+        return bool(self.book.open) and self.state.situation.now >= self.book.check_due
 
     def _is_look_due(self) -> bool:
         """A plan that may be about to change is not worth the work."""
@@ -101,7 +106,7 @@ class Opportunities:
 
     def _check(self, base: Forecast) -> None:
         """One stays open down to half the gain that opens one: no flapping."""
-        self.book.checked = base.situation.now
+        self._note_checked()
         for number, known in list(self.book.open.items()):
             gain = appraise(base, known.idea, least_gain(base) / 2)
             told = known.warning.gain or 0.0
@@ -114,7 +119,9 @@ class Opportunities:
         book = self.book
         memory = self.state.memory
         book.wants_look = False
-        book.looked = book.checked = base.situation.now
+        book.looked = base.situation.now
+        if not book.open:
+            self._note_checked()
         most = MOST_OPEN - len(book.open)
         least = least_gain(base)
         if not most:
@@ -129,6 +136,11 @@ class Opportunities:
             if len(book.open) == MOST_OPEN:
                 self._resolve(self._smallest(), f"gives way to opportunity {memory.opportunities}, which gains more.")
             self._tell(base, memory.opportunities, gain)
+
+    def _note_checked(self) -> None:
+        now = self.state.situation.now
+        self.book.checked = now
+        self.book.check_due = now + CHECK_HOURS
 
     def _smallest(self) -> int:
         return min(self.book.open, key=self._gain_of)

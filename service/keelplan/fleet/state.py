@@ -79,6 +79,7 @@ class OpportunityBook:
     wants_look: bool = False
     looked: float = NEVER  # for new ones
     checked: float = NEVER  # the open ones
+    check_due: float = NEVER
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 // The map at full size, with the vessels beside it and a slider to look ahead.
 
+import { isOpportunity } from "./attention.js";
 import { fill, h } from "./dom.js";
 import { ago, hoursOf, period, when } from "./format.js";
 import { seaMap } from "./map.js";
@@ -20,7 +21,7 @@ export function mapPage(app) {
     const [now, ahead] = [hoursOf(board.current.clock), slider.valueAsNumber];
     const sought = search.value.trim().toLowerCase();
     const rows = board.picture.rows.filter((row) => (row.kind === "own" || (row.kind === "charter" && row.stays.length)) && row.vessel.toLowerCase().includes(sought));
-    const flagged = new Set([...board.current.violations, ...board.current.warnings].map((item) => item.vessel));
+    const flagged = new Set([...board.current.violations, ...board.current.warnings.filter((item) => !isOpportunity(item))].map((item) => item.vessel));
     rows.sort((a, b) => flagged.has(b.vessel) - flagged.has(a.vessel));
     const pick = (row) => () => ((picked = picked === row.vessel ? null : row.vessel), update(app.board));
     fill(shown, `${ahead ? "Forecast for" : "Now,"} ${when(now + ahead)}`);
@@ -34,7 +35,7 @@ export function mapPage(app) {
 function vesselLines({ current, sea }, row, now, ahead) {
   const { stay, text, state } = doing(row, now + ahead);
   const own = (item) => item.vessel === row.vessel;
-  const [violation, warning, heard] = [current.violations.find(own), current.warnings.find(own), sea.ships.find(own)?.heard];
+  const [violation, warning, heard] = [current.violations.find(own), current.warnings.find((item) => own(item) && !isOpportunity(item)), sea.ships.find(own)?.heard];
   const progress = (state === "laden" || state === "ballast") && current.progress.find((call) => call.call === stay.call);
   const range = progress?.arrival_earliest && [progress.arrival_earliest, progress.arrival_latest].map(hoursOf);
   const aside = violation ? badge(kindName(violation.kind), "bad") : warning ? badge(kindName(warning.kind), "warn") : h("span.quiet", {}, heard ? `fix ${ago(now - heard)}` : "no fix");
