@@ -148,6 +148,14 @@ def test_a_spot_order_fits_between_two_voyages_only_if_the_next_is_on_time():
     assert offered(400) == []
 
 
+def test_cargo_that_is_left_aboard_can_go_to_a_spot_order():
+    laden = vessel("V2") | {"start": {"port": "A", "cargo": {"LNG": 100_000}}}
+    desk = looked_at(scenario(vessels=[vessel("V1"), laden], orders=[order("O1", 156, 174), spot()]))
+    desk.send(take_up(2))
+    assert desk.changes() == [("added", "o1-1")]
+    assert (desk.call("o1-1").vessel, desk.call("o1-1").speed_kn) == ("V2", 10)
+
+
 def test_another_supplier_may_deliver_a_spot_order():
     supplier = {"id": "trader", "product": "LNG", "price": 8, "fee": 1_000}
     (offer,) = offers(looked_at(scenario(orders=[order("O1", 156, 174), spot()], purchases=[supplier])))
@@ -180,7 +188,7 @@ def test_only_the_best_few_are_offered():
 @pytest.mark.parametrize(
     ("news", "reason"),
     [
-        (event("production", 5, port="A", product="LNG", level=150_000), "below its minimum"),
+        (event("production", 5, port="A", product="LNG", level=150_000), "LNG at A"),
         (event("slots", 5, (200, 400), port="A", slots=[]), "slot"),
         (event("port_outage", 5, (290, 330), port="A"), "outage"),
         (event("tick", 260), "too late to give notice"),

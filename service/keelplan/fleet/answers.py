@@ -13,7 +13,10 @@ from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.judge import Judge
 from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
-from keelplan.planning.mending import catch_up, mend
+from keelplan.planning.measures import is_possible
+from keelplan.planning.mending import mend
+from keelplan.planning.obvious.repairs import ObviousRepairs
+from keelplan.planning.ranking import Ranking, precedes
 from keelplan.planning.request import Answer, Request
 from keelplan.planning.rounding import start_at_or_after
 
@@ -21,6 +24,8 @@ from keelplan.planning.rounding import start_at_or_after
 EASED_SHARE = 0.75
 # Searching and deciding take time, so they may use up this much of a call's notice, and half of the policy's at most.
 DECISION_HOURS = 2
+# A proposal is not replaced to save less than this share of the operating cost.
+NOTABLE_SAVING = 0.002
 EASED = "The trouble that it repairs has eased or gone."
 
 
@@ -56,16 +61,26 @@ def differs(first: Forecast, second: Forecast) -> bool:
 def is_better(base: Forecast, request: Request, answer: Answer, rival: Answer) -> bool:
     """By the policy's order, and by enough to be worth a scheduler's time."""
     judge = Judge(replace(request, cost_limit=answer.cost_limit), base)
-    known = judge.offer(brought_up_to_date(base, rival.plan or []))
-    judge.offer(brought_up_to_date(base, answer.plan or []))
-    return known is None or judge.gained_on(known)
+    known = judge.measure(brought_up_to_date(base, rival.plan or []))
+    found = judge.measure(brought_up_to_date(base, answer.plan or []))
+    if not is_possible(known.forecast):
+        return True
+    ranking = Ranking(judge.request, judge.budget, judge.unit, [known, found])
+    if ranking.best is known:
+        return False
+    # The last two places of a rank are the cost and a tie-break.
+    if precedes(ranking.rank(found)[:-2], ranking.rank(known)[:-2]):
+        return True
+    return known.weighed_cost - found.weighed_cost > NOTABLE_SAVING * known.cost.operating
 
 
 def best_at_hand(base: Forecast, request: Request, answer: Answer) -> Answer:
-    """Without a solver: the best of the plan in force and the answer's plan, each made possible."""
+    """Without a solver: the best of the obvious repairs and the answer's plan, made possible."""
     judge = Judge(request, base)
-    judge.offer(mend(base, base.situation.plan))
-    judge.offer(catch_up(base, 0))
+    if request.is_repair:
+        ObviousRepairs(judge).offer_all()
+    else:
+        judge.offer(mend(base, base.situation.plan))
     if answer.plan is not None and not _served_twice(plan := brought_up_to_date(base, answer.plan)):
         judge.offer(mend(base, plan))
     return judge.answer("searched" if answer.outcome == "proven" else answer.outcome)
@@ -100,7 +115,7 @@ def _has_eased(base: Forecast, faced: dict[str, float]) -> bool:
 
 
 def _lost_notice(base: Forecast, answer: Answer, asked: float | None) -> str | None:
-    notice_hours = base.situation.scenario.policy.notice_hours
+    notice_hours = base.situation.scenario.policy.notice_hours if base.situation.plan else 0.0
     grace_hours = min(DECISION_HOURS, notice_hours / 2) if notice_hours else DECISION_HOURS
     earlier = copy(base.situation)
     earlier.now -= grace_hours
@@ -108,7 +123,7 @@ def _lost_notice(base: Forecast, answer: Answer, asked: float | None) -> str | N
         return None
     then = replace(base, situation=earlier)
     for call in answer.plan or []:
-        if call.id not in earlier.begun and too_sudden(then, [call]):
+        if call.id not in earlier.begun and too_sudden(then, [call], notice_hours):
             start = when(call.start_hours, base.situation.now)
             return f"It is now too late to give notice of {call.vessel}'s call at {call.port} on {start}."
     return None

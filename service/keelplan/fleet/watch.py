@@ -68,7 +68,7 @@ def review(outbox: Outbox, forecast: Forecast, resolved_by: str | None = None) -
 
 def resolve(outbox: Outbox, key: str, reason: str) -> None:
     known = outbox.state.violations.pop(key)
-    update = {"status": "resolved", "message": f"{reason}: {known.message}"}
+    update = {"status": "resolved", "message": f"{reason}. It was: {known.message}"}
     outbox.outputs.append(known.model_copy(update=outbox.header() | update))
 
 

@@ -57,7 +57,12 @@ def spot_voyages(base: Forecast) -> Iterator[Idea]:
     for order in orders[:MOST_ORDERS]:
         names = order.origins or [port for port, signs in trades.items() if signs.get(order.product) == LOAD]
         sources = [situation.scenario.port_by_id[name] for name in names if name != order.port]
-        choices = ((spell, source) for spell in idle if _may_serve(spell, order) for source in sources)
+        able = [spell for spell in idle if _may_serve(spell, order)]
+        laden = [spell for spell in able if spell.aboard.get(order.product, 0.0) >= max(order.quantity.min, 1e-9)]
+        for spell in laden[:MOST_VOYAGES]:
+            if idea := _from_aboard(base, spell, order):
+                yield idea
+        choices = ((spell, source) for spell in able for source in sources)
         for spell, source in islice(choices, MOST_VOYAGES):
             if spell.vessel.may_call(source.id) and (idea := _voyage(base, spell, source, order)):
                 yield idea
@@ -111,7 +116,6 @@ def _voyage_from(base: Forecast, spell: Idle, origin: Place, loading: Call, orde
     situation = base.situation
     vessel = spell.vessel
     product = order.product
-    margin = situation.scenario.policy.margin_hours
     arriving = {} if vessel.charter else boiled(vessel, spell.aboard, loading.start_hours - spell.free)
     if heel_lacking(vessel, arriving):
         loading = loading.revised(cool_down=True)
@@ -120,11 +124,7 @@ def _voyage_from(base: Forecast, spell: Idle, origin: Place, loading: Call, orde
     delivery = loading.moving({product: -loading.load[product]}).revised(
         port=order.port, order=order.id, cool_down=None
     )
-    opens, closes = order.window.hours
-    start = None
-    for speed_kn in (vessel.speed_kn.service, vessel.speed_kn.max):
-        there = _sail(base, vessel, loading.port, order.port, sails, speed_kn).arrival + margin
-        start = start or next(room.free_starts(base, delivery, max(there, opens), closes), None)
+    start = _delivery_start(base, vessel, loading.port, sails, delivery, order)
     if start is None:
         return None
     delivery = delivery.revised(start=from_hours(start))
@@ -153,6 +153,50 @@ def _voyage_from(base: Forecast, spell: Idle, origin: Place, loading: Call, orde
     return Idea("spot", order.id, estimate, added, changed)
 
 
+def _from_aboard(base: Forecast, spell: Idle, order: Order) -> Idea | None:
+    """Cargo that is left aboard after a vessel's last call. It keeps its heel."""
+    situation = base.situation
+    vessel = spell.vessel
+    product = order.product
+    if spell.following or vessel.charter:
+        return None
+    cargo = {product: min(order.quantity.max, spell.aboard[product])}
+    delivery = Call(
+        id="new", vessel=vessel.id, port=order.port, start=order.window.from_, discharge=cargo, order=order.id
+    )
+    start = _delivery_start(base, vessel, spell.place, spell.free, delivery, order)
+    laden = start and _in_time(base, vessel, spell.place, order.port, spell.free, start)
+    if not (start and laden):
+        return None
+    heel = vessel.cool_down.heel if vessel.cool_down else 0.0
+    spare = boiled(vessel, spell.aboard, start - spell.free)[product] - heel
+    most = min(spare, _deliverable(base, order, start + situation.call_hours(delivery)))
+    delivered = step_down(most, quantity_step(situation.scenario, delivery, product))
+    if delivered <= 0 or delivered < order.quantity.min:
+        return None
+    delivery = delivery.revised(start=from_hours(start), discharge={product: delivered}, speed_kn=laden.speed_kn)
+    return Idea("spot", order.id, order.price * delivered - laden.fuel_cost, added=[delivery])
+
+
+def _delivery_start(
+    base: Forecast, vessel: Vessel, origin: Place, sails: float, delivery: Call, order: Order
+) -> float | None:
+    """The first in the window at service speed, or else at top speed."""
+    policy = base.situation.scenario.policy
+    opens, closes = order.window.hours
+    for speed_kn in (vessel.speed_kn.service, vessel.speed_kn.max):
+        there = _sail(base, vessel, origin, order.port, sails, speed_kn).arrival + policy.margin_hours
+        earliest = max(there, opens, base.situation.now + policy.notice_hours)
+        for start in room.free_starts(base, delivery, earliest, closes):
+            return start
+    return None
+
+
+def _deliverable(base: Forecast, order: Order, end: float) -> float:
+    port = base.situation.scenario.port_by_id[order.port]
+    return min(order.quantity.max, room.largest_parcel(port, order.product), room.to_deliver(base, order, end))
+
+
 def _quantities(
     base: Forecast, spell: Idle, arriving: float, loading: Call, delivery: Call, order: Order
 ) -> tuple[float, float] | None:
@@ -174,11 +218,7 @@ def _quantities(
         room.largest_parcel(source, product),
         room.to_load(base, source, product, loading.start_hours, sails),
     )
-    deliverable = min(
-        order.quantity.max,
-        room.largest_parcel(scenario.port_by_id[order.port], product),
-        room.to_deliver(base, order, delivery.start_hours + situation.call_hours(delivery)),
-    )
+    deliverable = _deliverable(base, order, delivery.start_hours + situation.call_hours(delivery))
     delivered = step_down(min(deliverable, step_down(loadable, step) - lost), step)
     least_load = vessel.fill.min * vessel.capacity[product] - arriving + cooling
     loaded = step_up(max(delivered + lost, least_load), step)
