@@ -7,8 +7,8 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purpose_words import harm_words
 from keelplan.forecast.purposes import instead_of, worse_in
 from keelplan.forecast.rules import RULES
-from keelplan.planning.judge import IMPOSSIBLE
 from keelplan.planning.locks import Aspect, broken_locks, locks_of
+from keelplan.planning.measures import IMPOSSIBLE
 
 # Finding a reason may take an evaluation.
 MOST_TRIED = 5

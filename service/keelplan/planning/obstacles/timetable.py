@@ -11,7 +11,7 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.timeline import Span, leg_origin
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.locks import locks_of, notice_hours
+from keelplan.planning.locks import earliest_start, locks_of
 from keelplan.planning.obstacles.cures import Cure
 from keelplan.planning.speeds import Crossing
 
@@ -83,7 +83,7 @@ class Timetable:
         call = cure.calls[index]
         spans = [cure.span if call.id == cure.key_call else (-inf, inf)]
         if "notice" not in lifted:
-            spans = _within(spans, [(self._with_notice(call), inf)])
+            spans = _within(spans, [(earliest_start(self.before, call, self.scenario.policy.notice_hours), inf)])
         if "locks" not in lifted and "time" in self.locks.get(call.id, ()):
             spans = _within(spans, [(call.start_hours, call.start_hours)])
         if "slots" not in lifted and call.loads and call.port in self.slot_holders:
@@ -102,15 +102,6 @@ class Timetable:
         for outage in self.situation.outages(call.vessel, call.port):
             spans = _within(spans, [(-inf, outage.since - hours), (outage.until, inf)])
         return spans
-
-    def _with_notice(self, call: Call) -> float:
-        """The soonest start that gives everyone the notice that they need."""
-        now = self.situation.now
-        soonest = now + self.scenario.policy.notice_hours
-        was = self.before.visits.get(call.id)
-        if was is None or was.call.vessel != call.vessel:
-            return max(soonest, now + notice_hours(self.scenario, call.vessel, call.loads))
-        return min(soonest, was.planned)
 
     def _open_slots(self, cure: Cure, port: str) -> list[Span]:
         """Those that are free, or that the cure's own calls hold."""

@@ -6,11 +6,10 @@ from keelplan.domain.outputs import Violation
 from keelplan.domain.plan import Call, in_time_order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purposes import OF_AN_ORDER, instead_of, worse_in
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import unserved
-from keelplan.planning.judge import IMPOSSIBLE
-from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours
+from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours, too_sudden
+from keelplan.planning.measures import IMPOSSIBLE
 from keelplan.planning.mending import mend
 from keelplan.planning.obstacles.cures import Cure, Cures
 from keelplan.planning.obstacles.timetable import Limit, Timetable
@@ -155,20 +154,16 @@ class Trials:
         return mended + [call for call in plan if call.vessel in flawed]
 
     def _sudden(self, plan: list[Call]) -> list[tuple[Call, float]]:
-        situation = self.before.situation
+        scenario = self.before.situation.scenario
         found = []
         for call in plan:
-            was = self.before.visits.get(call.id)
             chosen = self.after.visits.get(call.id)
             if chosen and (chosen.call.vessel, chosen.call.start) == (call.vessel, call.start):
                 continue
-            hours = situation.scenario.policy.notice_hours
-            if was is None or was.call.vessel != call.vessel:
-                hours = max(hours, notice_hours(situation.scenario, call.vessel, call.loads))
-            elif call.start >= was.call.start:
-                continue
-            if call.start_hours < situation.now + hours - ROUNDING_HOURS:
-                found.append((call, hours))
+            if too_sudden(self.before, [call]):
+                found.append((call, notice_hours(scenario, call.vessel, call.loads)))
+            elif too_sudden(self.before, [call], scenario.policy.notice_hours):
+                found.append((call, scenario.policy.notice_hours))
         return found
 
 
