@@ -48,7 +48,8 @@ def describe(output: Output) -> str:
     if output.status == "resolved":
         return f"{time}  {'resolved':<9} {output.message}"
     changes = [f"    - {change.message}" for change in output.changes or ()]
-    return "\n".join([f"{time}  {'warning':<9} {output.message}", *changes])
+    label = "updated" if output.status == "updated" else "warning"
+    return "\n".join([f"{time}  {label:<9} {output.message}", *changes])
 
 
 def _riskiest(risk: RiskOutput) -> str:

@@ -70,7 +70,9 @@ def _what_it_costs(extra: Cost, troubled: bool) -> str:
         return f"It costs the same as {reference}{detail}."
     if extra.total > 0:
         return f"It costs {_money(extra.total)} more than {reference}{detail}."
-    return f"It is {_money(extra.total)} better than {reference}{detail}."
+    if extra.revenue > 0:
+        return f"It gains {_money(extra.total)} over {reference}{detail}."
+    return f"It costs {_money(extra.total)} less than {reference}{detail}."
 
 
 def _part(name: str, amount: float) -> str:

@@ -17,7 +17,13 @@ MOST_CALLS_EVALUATED = 5000
 NOTABLE_SHARE = 0.001
 
 OF_AN_ORDER = ("late", "early", "quantity", "pickup")
-_FIELDS = {"start": ("start",), "quantity": ("load", "discharge"), "speed": ("speed_kn",), "route": ("route",)}
+_FIELDS = {
+    "start": ("start",),
+    "quantity": ("load", "discharge"),
+    "speed": ("speed_kn",),
+    "route": ("route",),
+    "cool_down": ("cool_down",),
+}
 
 
 def with_purposes(before: Forecast, after: Forecast, changes: list[Change], knock_ons: bool = True) -> list[Change]:
@@ -131,9 +137,9 @@ class _Finder:
         """The keys of what fares worse if the change alone is taken back. None once the trials are used up."""
         was = self.old.get(change.call)
         call = self.new.get(change.call)
-        fields: tuple[str, ...] = ()
-        if was and call and (was.vessel, was.port) == (call.vessel, call.port):
-            fields = _FIELDS.get(change.kind, ())
+        fields = _FIELDS.get(change.kind, ())
+        if not (was and call) or (change.kind == "route" and (was.vessel, was.port) != (call.vessel, call.port)):
+            fields = ()  # The whole call is taken back.
         if (change.call, fields) not in self._tried:
             if call and fields:
                 was = call.revised(**{name: getattr(was, name) for name in fields})
@@ -173,7 +179,11 @@ class _Finder:
     def _distance(self, trouble: Violation, change: Change) -> tuple[bool, bool, float]:
         """Its own call's trouble first. An order or a tank says more than the delay that leads to it."""
         hours = abs(trouble.at.timestamp() / 3600 - self._hours(change))
-        return not self._concerns(trouble, change), trouble.kind in ("delay", "berth", "cancelled"), hours
+        is_its_own = self._concerns(trouble, change)
+        if change.kind == "vessel":
+            # A voyage is handed over for its order, whatever else was wrong with its loading.
+            return trouble.kind not in OF_AN_ORDER, not is_its_own, hours
+        return not is_its_own, trouble.kind in ("delay", "berth", "cancelled"), hours
 
     def _partners(self, changes: list[Change]) -> dict[str, set[str]]:
         """Each vessel with those that it exchanges calls or orders with."""
