@@ -171,5 +171,5 @@ def test_a_voyage_is_handed_over_for_its_order_and_a_needless_trim_is_not_said_t
     fields = two_vessels(orders=[order("O1", 156, 174, quantity={"min": 50_000, "max": 100_000})])
     plan = [load("c1", "V2", 24), deliver("c2", "V2", 168, "O1", quantity=90_000)]
     changes = told(revised(fields, breakdown(1, 400), plan=plan))
-    assert changes["vessel", "c1"] == ("late/O1", "V2 takes over call c1 at A from V1, to keep order O1 in its window.")
+    assert changes["vessel", "c2"] == ("late/O1", "V2 takes over call c2 at B from V1, to keep order O1 in its window.")
     assert changes["quantity", "c2"][1].endswith("as part of keeping order O1 in its window.")

@@ -7,8 +7,9 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purpose_words import harm_words
 from keelplan.forecast.purposes import instead_of, worse_in
 from keelplan.forecast.rules import RULES
-from keelplan.planning.locks import Aspect, broken_locks, locks_of
+from keelplan.planning.locks import Aspect, broken_locks
 from keelplan.planning.measures import IMPOSSIBLE
+from keelplan.planning.obstacles.pins import pins_and_freezes
 
 # Finding a reason may take an evaluation.
 MOST_TRIED = 5
@@ -16,7 +17,9 @@ MOST_TRIED = 5
 
 def broken_pins(before: Forecast, after: Forecast) -> list[BrokenPin]:
     aspects: dict[str, list[Aspect]] = {}
-    for name, aspect in broken_locks(locks_of(before), in_time_order(before.situation.plan), after.situation.plan):
+    for name, aspect in broken_locks(
+        pins_and_freezes(before), in_time_order(before.situation.plan), after.situation.plan
+    ):
         aspects.setdefault(name, []).append(aspect)
     found: list[BrokenPin] = []
     for name, broken in aspects.items():

@@ -11,8 +11,9 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.timeline import Span, leg_origin
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.locks import earliest_start, locks_of
+from keelplan.planning.locks import earliest_start
 from keelplan.planning.obstacles.cures import Cure
+from keelplan.planning.obstacles.pins import pins_and_freezes
 from keelplan.planning.speeds import Crossing
 
 # `locks` are the pins and the freeze, and `windows` those of the other orders.
@@ -26,7 +27,7 @@ class Timetable:
         self.after = after
         self.situation = before.situation
         self.scenario = before.situation.scenario
-        self.locks = locks_of(before)
+        self.locks = pins_and_freezes(before)
         slotted = [port for port in self.scenario.ports if port.slots is not None]
         self.slot_holders = {port.id: slots_taken(port, after.at_port[port.id]) for port in slotted}
 

@@ -8,10 +8,11 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.purposes import OF_AN_ORDER, instead_of, worse_in
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import unserved
-from keelplan.planning.locks import broken_locks, diverted, locks_of, notice_hours, too_sudden
+from keelplan.planning.locks import broken_locks, diverted, notice_hours, too_sudden
 from keelplan.planning.measures import IMPOSSIBLE
 from keelplan.planning.mending import mend
 from keelplan.planning.obstacles.cures import Cure, Cures
+from keelplan.planning.obstacles.pins import pins_and_freezes
 from keelplan.planning.obstacles.timetable import Limit, Timetable
 from keelplan.planning.speeds import set_speeds
 
@@ -66,7 +67,7 @@ class Trials:
         self.after = after
         self.cures = Cures(before, after)
         self.timetable = Timetable(before, after)
-        self.locks = locks_of(before)
+        self.locks = pins_and_freezes(before)
         self.already_broken = set(broken_locks(self.locks, before.situation.plan, after.situation.plan))
         self.trials_left = max(MOST_CALLS_EVALUATED // max(len(after.situation.plan), 1), FEWEST_TRIALS)
         self.timings_left = MOST_CALLS_TIMED
