@@ -12,7 +12,7 @@ def test_a_call_that_finishes_late_is_made_up_at_sea():
     desk = Desk(scenario({"cost_budget": 1}))
     desk.send(event("call_started", 24, call="c1"), event("call_finished", 58, call="c1"))
     assert desk.changes() == []
-    assert desk.call("c2").speed_kn == pytest.approx(1800 / 110, abs=0.02)
+    assert desk.call("c2").speed_kn == 16.4  # 1,800 miles in 110 hours, up to the next tenth
 
 
 def test_the_quantity_really_loaded_is_what_gets_delivered():
@@ -62,7 +62,7 @@ def test_a_pin_holds_what_it_names(pin, vessel):
 def test_a_pinned_time_is_kept_at_any_speed():
     desk = Desk(scenario())
     desk.send(event("pin", 0, call="c2"), breakdown(1, 48))
-    assert (desk.start("c2"), desk.call("c2").speed_kn) == (168, pytest.approx(18.75, abs=0.02))
+    assert (desk.start("c2"), desk.call("c2").speed_kn) == (168, 18.8)
 
 
 def test_a_fully_pinned_plan_that_has_become_impossible_is_moved_least_and_says_so():
@@ -104,7 +104,7 @@ def test_replan_on_a_sound_plan_changes_nothing_unless_cost_is_asked_for():
     desk.send(event("replan", 0))
     assert [warning.kind for warning in desk.outputs] == ["no_change"]
     desk.send(event("replan", 0, metric="cost"))
-    assert (desk.start("c1"), desk.start("c2")) == (0, 174)
+    assert (desk.start("c1"), desk.start("c2")) == (6, 174)  # The policy asks for 6 hours of notice.
     assert desk.view.cost.total == pytest.approx(250_000 * (12 / 15) ** 2, rel=0.003)
 
 
