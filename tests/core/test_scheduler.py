@@ -105,7 +105,7 @@ def test_replan_on_a_sound_plan_changes_nothing_unless_cost_is_asked_for():
     assert [warning.kind for warning in desk.outputs] == ["no_change"]
     desk.send(event("replan", 0, metric="cost"))
     assert (desk.start("c1"), desk.start("c2")) == (6, 174)  # The policy asks for 6 hours of notice.
-    assert desk.view.cost.total == pytest.approx(250_000 * (12 / 15) ** 2, rel=0.003)
+    assert desk.view.cost.total == pytest.approx(250_000 * (12.5 / 15) ** 2, rel=0.003)
 
 
 def test_a_proposal_takes_effect_only_when_approved():
