@@ -9,6 +9,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.files.saving import scenario_workbook
 from support.advised import short_breakdown, sometimes_slow, with_a_choice
 from support.builders import (
+    at,
     breakdown,
     deliver,
     event,
@@ -45,7 +46,7 @@ def test_a_disruption_appears_live_is_reviewed_and_approved_and_the_plan_changes
     screen.shows("V1 is out of service from 1 Jan 01:00 UTC")
     screen.shows("23 h left")
     screen.follow("Revision 1 removes it")
-    screen.shows("V2 takes over call c2 at B from V1.")
+    screen.shows("V2 takes over call c2 at B from V1, ")
     screen.shows("Visits by another ship")
     eventually(lambda: screen.page.locator("rect.ghost").count() == 2, "the previous plan's two calls")
     assert screen.misfits() == []
@@ -68,7 +69,7 @@ def test_an_alternative_is_compared_and_approved_and_a_risk_is_shown(server, scr
     screen.open(server, "choice")
     screen.follow("Review revision 1")
     screen.has("radio", "Alternative 1").check()
-    screen.shows("V2 takes over call c2 at B from V1.")
+    screen.shows("V2 takes over call c2 at B from V1, ")
     assert screen.misfits() == []
     screen.press("Approve alternative 1")
     screen.has("button", "V2 at B, call c2")
@@ -123,7 +124,7 @@ def test_a_readers_what_if_shows_a_repair_and_changes_nothing(server, screen):
         screen.page.get_by_label(label).fill(value)
     screen.page.get_by_label("A spot cargo").check()
     screen.press("Try it")
-    screen.shows("V1's call c1 at A moves 16.0 h later")
+    screen.shows("V1's call c1 at A moves 16 h later")
     screen.shows("A produces 6,000 LNG a day")
     screen.shows("Without this news")
     screen.shows("than the plan in force does without this news")
@@ -247,3 +248,14 @@ def test_a_stale_feed_and_a_lost_connection_are_plain_and_pass(tmp_path, screen)
         eventually(lambda: screen.page.locator(".banner").count() == 0, "the banners to go")
         screen.page.goto("about:blank")
     screen.errors = [error for error in screen.errors if "net::ERR_" not in error]
+
+
+def test_a_review_shows_the_cost_before_the_trouble_and_a_far_time_with_its_year(server, screen):
+    server.send(opening(scenario(MANUAL, fleet="far", end=at(12_000))), breakdown(60, 9000, fleet="far"))
+    screen.open(server, "far")
+    screen.shows("V1 is out of service from 3 Jan 2027 12:00 UTC to 11 Jan 2028 00:00 UTC")
+    screen.follow("Revisions")
+    screen.follow("Revision 1")
+    screen.has("columnheader", "Before the trouble")
+    assert " Jan 2028 " in screen.has("button", "V1 at B, call c2").get_attribute("aria-label")
+    assert screen.misfits() == []

@@ -3,7 +3,7 @@
 import re
 from typing import TextIO
 
-from keelplan.domain.base import figure
+from keelplan.domain.base import duration, figure
 from keelplan.domain.outputs import (
     AlternativesOutput,
     Cost,
@@ -45,7 +45,11 @@ def describe(output: Output) -> str:
         return f"{time}  {'risk':<9} {_riskiest(output)}"
     if isinstance(output, ViolationOutput):
         return f"{time}  {output.status:<9} {output.message}"
-    return f"{time}  {'warning' if output.status != 'resolved' else 'resolved':<9} {output.message}"
+    if output.status == "resolved":
+        return f"{time}  {'resolved':<9} {output.message}"
+    changes = [f"    - {change.message}" for change in output.changes or ()]
+    label = "updated" if output.status == "updated" else "warning"
+    return "\n".join([f"{time}  {label:<9} {output.message}", *changes])
 
 
 def _riskiest(risk: RiskOutput) -> str:
@@ -62,10 +66,12 @@ def _riskiest(risk: RiskOutput) -> str:
 def revision_lines(revision: Revision) -> list[str]:
     stability = revision.stability
     lines = [revision.summary, *(f"- {change.message}" for change in revision.changes + revision.sailing_changes)]
+    pins = [pin.message for pin in revision.broken_pins or () if pin.message not in revision.summary]
+    lines += [f"! {message}" for message in pins]
     lines += [f"! {_explained(violation)}" for violation in revision.remaining_violations]
     lines.append(
         f"SP {stability.sp}, SPV {stability.spv}, VD {stability.vd}, VDV {stability.vdv}, QD {figure(stability.qd)}, "
-        f"shift {stability.shift_hours:.1f} h. {cost_line(revision.cost)}"
+        f"shift {duration(stability.shift_hours)}. {cost_line(revision.cost)}"
     )
     return [f"    {line}" for line in lines]
 

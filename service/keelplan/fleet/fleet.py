@@ -1,15 +1,27 @@
 """One fleet's state machine. The same events in the same order always give the same outputs."""
 
-from dataclasses import replace
 from math import floor, inf
 from typing import Literal
 
 from keelplan.domain import events
 from keelplan.domain.base import InputError, RejectedError, from_hours, stamp, to_hours
 from keelplan.domain.outputs import Output, Search
-from keelplan.fleet import alternatives, news, rolling, stops, watch, weather
+from keelplan.fleet import (
+    alternatives,
+    gauges,
+    news,
+    proposals,
+    relevance,
+    rolling,
+    stops,
+    undisturbed,
+    unscheduled,
+    watch,
+    weather,
+)
 from keelplan.fleet.advice import Advice, AlternativesQuestion, Question, RiskQuestion
 from keelplan.fleet.answers import brought_up_to_date
+from keelplan.fleet.opportunities import Opportunities
 from keelplan.fleet.outbox import Outbox, derived_id
 from keelplan.fleet.progress import assume_begun
 from keelplan.fleet.repairs import Repairs
@@ -31,10 +43,14 @@ LEAD_HOURS = 366 * 24
 
 
 class Fleet:
+    # A fleet that no scheduler reads, as in a simulation, can save the work.
+    looks_for_opportunities = True
+
     def __init__(self, state: FleetState) -> None:
         self.state, self.name = state, state.situation.scenario.fleet
         self._outbox = Outbox(state)
         self._tracking, self._repairs, self._risks = Tracking(self._outbox), Repairs(self._outbox), Risks(self._outbox)
+        self._opportunities = Opportunities(self._outbox)
         self._wake = self._first_time = self._last_time = 0.0
         self._evaluate()
 
@@ -63,8 +79,10 @@ class Fleet:
             "A new scenario replaces the plan in force." if replaced else "The scenario's own plan.",
             [event.id],
         )
+        state = FleetState(situation, revision, [], memory)
         # A penalty in the given plan is a violation to repair, not a cost that anyone has accepted.
-        fleet = cls(FleetState(situation, revision, [replace(c, penalty=0.0) for c in given.charges], memory))
+        undisturbed.remember(state, given, with_penalties=False)
+        fleet = cls(state)
         if replaced:
             fleet._outbox.outputs += [revision, *replaced._close(event.id)]
         fleet._outbox.event = event.id
@@ -111,6 +129,9 @@ class Fleet:
             self._outbox.event = solve.cause
             self._repairs.answer(self.forecast, solve, answer)
             self._review()
+            self._opportunities.note_news()
+            self._opportunities.ask_for_look(at_once=solve.asked_for or bool(solve.offers))
+            self._tend_opportunities()
             self._enquire()
 
     def question(self) -> Question | None:
@@ -164,7 +185,9 @@ class Fleet:
 
     def _other(self, event: events.Event, time: float) -> Status:
         if isinstance(event, events.DecisionEvent):
-            self._repairs.check_decision(event)
+            proposals.check_decision(self.state, event)
+        elif isinstance(event, events.TakeUpEvent):
+            self._opportunities.require_open(event)
         elif isinstance(event, news.News):
             news.check(self.state, self.forecast, event)
         due = self._advance(time)
@@ -172,22 +195,48 @@ class Fleet:
             if due:
                 self._catch_up(False)
             return "accepted"
-        status: Status = "accepted"
         if isinstance(event, events.DecisionEvent):
             self._catch_up(True)
             self._repairs.decide(self.forecast, event)
+            self._opportunities.note_news()
+        elif isinstance(event, events.TakeUpEvent):
+            self._catch_up(True)
+            self._opportunities.take_up(self.forecast, event)
+            self._opportunities.note_news()
+            self._opportunities.ask_for_look(at_once=True)
         elif isinstance(event, events.ReplanEvent):
             self._repairs.replan(event)
         elif isinstance(event, news.News):
-            if news.apply(self.state, self.forecast, event):
-                if not weather.is_held(event):
-                    self.state.news_since_solve = True
-                    self._risks.note_news()
-            else:
-                status = "ignored"
-            self._evaluate()
+            return self._news(event, due)
         self._catch_up(True)
-        return status
+        return "accepted"
+
+    def _news(self, event: news.News, due: bool) -> Status:
+        state = self.state
+        before = self.forecast
+        if isinstance(event, events.ProductionEvent) and gauges.is_noise(before, event):
+            gauges.apply(state, before, event)
+            if due:
+                self._catch_up(False)
+            return "accepted"
+        prospects = None
+        if relevance.is_trouble_left(state, before) and not weather.is_held(event):
+            prospects = relevance.Prospects(state, before, event)
+        opens_a_way = relevance.opens_a_way(before, event)
+        applied = news.apply(state, before, event)
+        self._evaluate()
+        if applied and not weather.is_held(event):
+            self._risks.note_news()
+            if isinstance(event, weather.Weather | events.ProductionEvent):
+                self._opportunities.note_feed()
+            else:
+                self._opportunities.note_news()
+            if opens_a_way:
+                self._opportunities.ask_for_look()
+            if prospects and (opens_a_way or prospects.have_improved(self._forecast)):
+                state.news_since_solve = True
+        self._catch_up(True)
+        return "accepted" if applied else "ignored"
 
     def _require_possible_time(self, event: events.Event, time: float) -> None:
         if not self._first_time <= time <= self._last_time:
@@ -227,13 +276,18 @@ class Fleet:
         if state.situation.scenario.rolling:
             changed |= self._roll()
         # With nothing violated or proposed, the mere passing of time changes no forecast.
-        if changed or state.violations or state.accepted or state.proposal:
+        if changed or state.violations or state.accepted or state.proposal or state.unscheduled:
             self._review()
+        self._tend_opportunities()
         self._tracking.report_silence()
         if changed:
             self._risks.note_slip()
         self._enquire()
         self._set_wake()
+
+    def _tend_opportunities(self) -> None:
+        if self.looks_for_opportunities and self._opportunities.is_due():
+            self._opportunities.tend(self.forecast)
 
     def _enquire(self) -> None:
         """One thing at a time, and alternatives first: a scheduler may be looking at the proposal."""
@@ -258,7 +312,7 @@ class Fleet:
 
     def _roll(self) -> bool:
         if extended := rolling.extend(self.state.situation):
-            self.state.news_since_solve = self._outdated = True
+            self._outdated = True
         due = (rolling.remembered_from(self.state.situation) or NEVER) > self.state.forgotten_until
         return (due and rolling.forget(self.state)) or extended
 
@@ -267,6 +321,7 @@ class Fleet:
         if self._settle():
             self._evaluate()
         watch.review(self._outbox, self._forecast)
+        unscheduled.review(self._outbox, self._forecast)
         if not stops.repair_can_wait(self.state, self._forecast):
             self._repairs.consider(self._forecast)
 
@@ -292,6 +347,8 @@ class Fleet:
         for warning in list(self.state.warnings.values()):
             self._outbox.clear(warning.kind, warning.vessel or "", "The scenario was replaced.")
         self._risks.close()
+        self._opportunities.close()
+        unscheduled.close(self._outbox)
         return self.collect()
 
 

@@ -9,6 +9,7 @@ from keelplan.fleet.tracker import NEVER as NEVER
 from keelplan.fleet.tracker import Tracker
 from keelplan.forecast.cost import Charge
 from keelplan.forecast.situation import Situation
+from keelplan.planning.opportunities.idea import Idea
 from keelplan.planning.request import Answer
 
 
@@ -24,6 +25,8 @@ class Solve:
     second_look: bool = False  # at violations that an earlier repair could not remove
     stale_answers: int = 0
     offers: tuple[str, ...] = ()  # spot orders to take, if one pays
+    improves: bool = False  # on the waiting proposal, after good news
+    asked: float | None = None  # when
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +37,11 @@ class Proposal:
     stale: str | None = None  # why it can no longer be approved
     solve: Solve | None = None  # that it answers
     alternatives: list[Answer] | None = None  # behind those of the revision; None until they have been looked for
+
+    @property
+    def asked(self) -> float | None:
+        """When the search for it began."""
+        return self.solve.asked if self.solve else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +66,28 @@ class Outlook:
     warnings: dict[str, WarningOutput] = field(default_factory=dict)  # by the key of the violation that they warn of
 
 
+@dataclass(frozen=True, slots=True)
+class Opportunity:
+    idea: Idea
+    warning: WarningOutput
+
+
+@dataclass(slots=True)
+class OpportunityBook:
+    open: dict[int, Opportunity] = field(default_factory=dict)  # by number
+    endings: dict[int, str] = field(default_factory=dict)  # of the latest that were resolved
+    wants_look: bool = False
+    looked: float = NEVER  # for new ones
+    checked: float = NEVER  # the open ones
+    check_due: float = NEVER
+
+
+@dataclass(frozen=True, slots=True)
+class Unscheduled:
+    at: float  # when the tank passes its limit, as last told
+    warning: WarningOutput
+
+
 @dataclass(slots=True)
 class Memory:
     """What outlives a replaced scenario."""
@@ -65,6 +95,7 @@ class Memory:
     last_revision: int = 0
     outputs: int = 0
     tickets: int = 0
+    opportunities: int = 0
     # Advice has its own counts, so that it changes the id of no other output.
     enquiries: int = 0
     risk_outputs: int = 0
@@ -79,7 +110,8 @@ class Memory:
 class FleetState:
     situation: Situation
     in_force: Revision
-    undisturbed: list[Charge]  # the plan in force as it was forecast when it took over
+    # The plan in force as it was forecast when it took over, but for what `undisturbed_calls` holds.
+    undisturbed: list[Charge]
     memory: Memory
     trackers: dict[str, Tracker] = field(default_factory=dict)
     first_fix: float | None = None
@@ -87,7 +119,7 @@ class FleetState:
     violations: dict[str, ViolationOutput] = field(default_factory=dict)
     warnings: dict[str, WarningOutput] = field(default_factory=dict)
     accepted: dict[str, float] = field(default_factory=dict)  # violations that need no repair unless they grow
-    news_since_solve: bool = False
+    news_since_solve: bool = False  # that could allow a better repair
     solve: Solve | None = None
     proposal: Proposal | None = None
     stale_reasons: dict[int, str] = field(default_factory=dict)  # of the latest proposals that were replaced
@@ -95,3 +127,21 @@ class FleetState:
     forgotten_until: float = NEVER  # with a rolling horizon
     enquiry: Enquiry | None = None
     outlook: Outlook = field(default_factory=Outlook)
+    undisturbed_calls: dict[str, Charge] = field(default_factory=dict)
+    obstacles: dict[str, str] = field(default_factory=dict)  # by violation, from a search that changed nothing
+    turned_down: Answer | None = None  # the latest proposal that the scheduler rejected
+    opportunities: OpportunityBook = field(default_factory=OpportunityBook)
+    unscheduled: dict[str, Unscheduled] = field(default_factory=dict)  # by the key of the violation that it would be
+
+    def open_warnings(self) -> list[WarningOutput]:
+        return [
+            *self.warnings.values(),
+            *self.outlook.warnings.values(),
+            *(tank.warning for tank in self.unscheduled.values()),
+            *(opportunity.warning for opportunity in self.opportunities.open.values()),
+        ]
+
+    @property
+    def waiting_proposal(self) -> Proposal | None:
+        """The one that can still be approved."""
+        return self.proposal if self.proposal and not self.proposal.stale else None
