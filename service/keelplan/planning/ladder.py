@@ -4,12 +4,12 @@ Every stage ends by count. The clock can cut the ladder short but never steers i
 same and then goes on.
 """
 
-from collections.abc import Call
+from collections.abc import Callable
 from concurrent.futures import wait
 from functools import partial
 from itertools import count, islice
 
-from keelplan.domain.plan import Call
+from keelplan.domain.plan import Call, by_vessel
 from keelplan.planning import neighbourhoods
 from keelplan.planning.differences import touched_vessels
 from keelplan.planning.effort import OutOfTimeError, meanwhile
