@@ -1,7 +1,7 @@
 """Start times for a cure's calls, as near to their present ones as the limits allow, with some limits lifted."""
 
 from collections.abc import Collection
-from math import ceil, floor, inf
+from math import ceil, inf
 from typing import Literal
 
 from keelplan.domain.base import from_hours
@@ -11,7 +11,7 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.timeline import Span, leg_origin
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.locks import locks_of, notice_hours
+from keelplan.planning.locks import earliest_start, locks_of
 from keelplan.planning.obstacles.cures import Cure
 from keelplan.planning.speeds import Crossing
 
@@ -61,8 +61,8 @@ class Timetable:
             start = _nearest(allowed[i], call.start_hours, arrival, max(latest[i], arrival))
             if start == inf:
                 return None
-            if start != call.start_hours:
-                start = self._rounded(start, allowed[i], arrival, latest[i])
+            if start != call.start_hours or call.id not in self.after.visits:
+                start = self._rounded(call.port, start, allowed[i], arrival, latest[i])
                 call = call.revised(start=from_hours(start))
             timed.append(call)
             time = start + stays[i]
@@ -83,7 +83,7 @@ class Timetable:
         call = cure.calls[index]
         spans = [cure.span if call.id == cure.key_call else (-inf, inf)]
         if "notice" not in lifted:
-            spans = _within(spans, [(self._with_notice(call), inf)])
+            spans = _within(spans, [(earliest_start(self.before, call, self.scenario.policy.notice_hours), inf)])
         if "locks" not in lifted and "time" in self.locks.get(call.id, ()):
             spans = _within(spans, [(call.start_hours, call.start_hours)])
         if "slots" not in lifted and call.loads and call.port in self.slot_holders:
@@ -102,15 +102,6 @@ class Timetable:
         for outage in self.situation.outages(call.vessel, call.port):
             spans = _within(spans, [(-inf, outage.since - hours), (outage.until, inf)])
         return spans
-
-    def _with_notice(self, call: Call) -> float:
-        """The soonest start that gives everyone the notice that they need."""
-        now = self.situation.now
-        soonest = now + self.scenario.policy.notice_hours
-        was = self.before.visits.get(call.id)
-        if was is None or was.call.vessel != call.vessel:
-            return max(soonest, now + notice_hours(self.scenario, call.vessel, call.loads))
-        return min(soonest, was.planned)
 
     def _open_slots(self, cure: Cure, port: str) -> list[Span]:
         """Those that are free, or that the cure's own calls hold."""
@@ -150,10 +141,16 @@ class Timetable:
             return self.situation.now
         return max(whereabouts(self.before, vessel).free, self.situation.now)
 
-    def _rounded(self, start: float, spans: list[Span], earliest: float, latest: float) -> float:
-        """To the policy's step where there is room, as it may be a time to ask a port for."""
-        step = self.scenario.policy.start_step_minutes / 60
-        for time in (ceil(start / step - SLACK_HOURS) * step, floor(start / step) * step):
+    def _rounded(self, name: str, start: float, spans: list[Span], earliest: float, latest: float) -> float:
+        """To the port's grid or the policy's step where there is room, as it may be a time to ask a port for."""
+        port = self.scenario.port_by_id[name]
+        if port.start_every_hours:
+            step = port.start_every_hours
+            later = self.situation.on_grid(port, start)
+        else:
+            step = self.scenario.policy.start_step_minutes / 60
+            later = ceil(start / step - SLACK_HOURS) * step
+        for time in (later, later - step):
             if _nearest(spans, time, earliest, latest) == time:
                 return time
         return start
