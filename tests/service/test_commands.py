@@ -76,4 +76,5 @@ def test_the_demo_repairs_a_storm_a_breakdown_and_a_dip():
     revisions = [output for output in outputs if output["type"] == "revision"]
     assert [revision["cause"][-1] for revision in revisions] == ["weather", "vessel_outage", "production"]
     assert [revision["remaining_violations"] for revision in revisions] == [[], [], []]
-    assert not any(output["type"] in ("rejected", "warning") for output in outputs)
+    assert not any(output["type"] == "rejected" for output in outputs)
+    assert {output["kind"] for output in outputs if output["type"] == "warning"} <= {"opportunity"}

@@ -102,7 +102,7 @@ class Repairs:
             return
 
         cause = distinct([*(cause for trouble in troubles for cause in trouble.cause), solve.cause])
-        search = Search(metric=solve.metric, outcome=answer.outcome, cost_limit=answer.cost_limit)
+        search = Search(metric=solve.metric, outcome=answer.outcome, cost_limit=answer.cost_limit, stage=answer.stage)
         draft = Draft(base, after, search, reason, cause, undisturbed.cost_of(state, base), answer.prices)
         if state.situation.scenario.policy.approval == "manual":
             proposals.propose(self.outbox, draft, solve, answer)
