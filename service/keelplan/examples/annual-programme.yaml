@@ -451,4 +451,4 @@ plan:
 - {id: c244, vessel: V02, port: Futtsu, start: '2028-01-01T00:00:00Z', discharge: {LNG: 140000}, order: Futtsu-20}
 - {id: c245, vessel: V04, port: Rovigo, start: '2028-01-01T00:00:00Z', discharge: {LNG: 135000}, order: Rovigo-20}
 - {id: c246, vessel: V01, port: Incheon, start: '2028-01-08T00:00:00Z', discharge: {LNG: 135000}, order: Incheon-20}
-policy: {metric: shift, margin_hours: 0, solve_seconds: 10, move_cost_per_day: 50000}
+policy: {metric: shift, margin_hours: 0, solve_seconds: 10, move_cost_per_day: 50000, change_cost: 25000}

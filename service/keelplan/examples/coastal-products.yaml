@@ -155,4 +155,4 @@ plan:
 - {id: c13, vessel: V3, port: Port 1, start: '2027-01-13T21:42:00Z', load: {diesel: 1191.19, petrol: 1401.24}}
 - {id: c14, vessel: V2, port: Port 4, start: '2027-01-17T08:41:00Z', discharge: {jet: 2250, petrol: 2009.53}}
 - {id: c15, vessel: V2, port: Port 6, start: '2027-01-18T09:24:00Z', discharge: {fuel oil: 240.41}}
-policy: {metric: sp, cost_budget: 0.1, solve_seconds: 10}
+policy: {metric: sp, cost_budget: 0.1, solve_seconds: 10, change_cost: 1000}

@@ -11,6 +11,7 @@ policy:
   metric: sp
   cost_budget: 0.05
   solve_seconds: 10
+  change_cost: 25000
 
 # The case study's own losses in rough, very rough and high seas, which are heavier than the default's.
 speed_loss:

@@ -225,5 +225,5 @@ plan:
 - {id: c41, vessel: V1, port: Withnell Bay, start: '2027-03-28T04:00:00Z', load: {LNG: 130504}, speed_kn: 18.91}
 - {id: c42, vessel: V4, port: Hibiki, start: '2027-04-02T18:00:00Z', discharge: {LNG: 160425}, order: S04, speed_kn: 17.79}
 - {id: c43, vessel: V1, port: Sodegaura, start: '2027-04-06T08:35:00Z', discharge: {LNG: 129336}, order: D18, speed_kn: 18.01}
-policy: {metric: vdv, solve_seconds: 10, divert: true}
+policy: {metric: vdv, solve_seconds: 10, change_cost: 25000, divert: true}
 speed_loss: [{wave_height_m: 2.5, loss: 0.24}, {wave_height_m: 4, loss: 0.4}, {wave_height_m: 6, loss: 0.64}]
