@@ -1,5 +1,7 @@
 """One fleet's state machine. The same events in the same order always give the same outputs."""
 
+import re
+from collections.abc import Container
 from math import floor, inf
 from typing import Literal
 
@@ -23,7 +25,7 @@ from keelplan.fleet.advice import Advice, AlternativesQuestion, Question, RiskQu
 from keelplan.fleet.answers import brought_up_to_date
 from keelplan.fleet.opportunities import Opportunities
 from keelplan.fleet.outbox import Outbox, derived_id
-from keelplan.fleet.progress import assume_begun
+from keelplan.fleet.progress import assume_begun, take_back
 from keelplan.fleet.repairs import Repairs
 from keelplan.fleet.revisions import write_revision
 from keelplan.fleet.risks import Risks
@@ -43,10 +45,9 @@ LEAD_HOURS = 366 * 24
 
 
 class Fleet:
-    # A fleet that no scheduler reads, as in a simulation, can save the work.
-    looks_for_opportunities = True
-
-    def __init__(self, state: FleetState) -> None:
+    def __init__(self, state: FleetState, looks_for_opportunities: bool = True) -> None:
+        # A fleet that no scheduler reads, as in a simulation, can save the work.
+        self.looks_for_opportunities = looks_for_opportunities
         self.state, self.name = state, state.situation.scenario.fleet
         self._outbox = Outbox(state)
         self._tracking, self._repairs, self._risks = Tracking(self._outbox), Repairs(self._outbox), Risks(self._outbox)
@@ -95,6 +96,25 @@ class Fleet:
             _remember(memory.other_ids, event.id, OTHER_IDS)
         return fleet
 
+    @classmethod
+    def for_simulation(cls, situation: Situation, cause: str) -> "Fleet":
+        """A fleet in which the situation's plan has just taken over. It keeps the situation, and changes it."""
+        given = evaluate(situation)
+        header = {"id": cause, "fleet": situation.scenario.fleet, "time": from_hours(situation.now)}
+        search = Search(metric=situation.scenario.policy.metric, outcome="given")
+        revision = write_revision(header, 0, 0, "published", given, given, search, "", [])
+        # Added calls are named after their revision, and must not take the name of one that an earlier repair added.
+        prefixes = [re.match(r"r(\d{1,9})-", call.id) for call in situation.plan]
+        last_revision = max((int(prefix[1]) for prefix in prefixes if prefix), default=0)
+        state = FleetState(situation, revision, [], Memory(last_revision=last_revision))
+        undisturbed.remember(state, given, with_penalties=False)
+        return cls(state, looks_for_opportunities=False)
+
+    @property
+    def ticket(self) -> int | None:
+        """Of the repair that the fleet is waiting for, if there is one."""
+        return self.state.solve.ticket if self.state.solve else None
+
     @property
     def forecast(self) -> Forecast:
         """Of the plan in force, as of now. Looking leaves no trace, so it cannot change what later events cause."""
@@ -118,6 +138,19 @@ class Fleet:
         if type(event) is not events.TickEvent:
             _remember(self.state.memory.other_ids, event.id, OTHER_IDS)
         return status
+
+    def take_back_all_but(self, begun: Container[str]) -> Situation:
+        """For a simulation, which knows the calls that have really begun. Returns the fleet's own situation."""
+        others = [visit for visit in self.forecast.visits.values() if visit.call.id not in begun]
+        self._outdated |= take_back(self.state, others)
+        return self.state.situation
+
+    def observe(self, situation: Situation, cause: str, may_help: bool = False) -> None:
+        """For a simulation, whose facts are exact and need no screening. `may_help` asks for a second look."""
+        self.state.situation = situation
+        self.state.news_since_solve |= may_help
+        self._outbox.event = cause
+        self._review()
 
     def request(self) -> Request | None:
         """The repair that `state.solve` is waiting for. It shares the live situation: serialise or solve it at once."""
