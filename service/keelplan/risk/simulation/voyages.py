@@ -4,7 +4,7 @@ In each step every run takes its own next event, the vessel that is ready first:
 sails on to its next call.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import inf
 
 import numpy as np
@@ -29,6 +29,28 @@ class Log:
     leaving: Array  # all that is aboard when the leg begins
     fuel_t: Array  # as if fully laden, and without boil-off
     engine_hours: Array
+
+    @classmethod
+    def blank(cls, calls: int, runs: int, products: int) -> "Log":
+        shape = calls, runs
+        return cls(
+            depart=np.full(shape, inf),
+            start=np.full(shape, inf),
+            end=np.full(shape, inf),
+            moves=np.zeros((calls, runs, products)),
+            cooled=np.zeros(shape, bool),
+            leaving=np.zeros(shape),
+            fuel_t=np.zeros(shape),
+            engine_hours=np.zeros(shape),
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Log"]) -> "Log":
+        """The calls of one part after those of another."""
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def of_calls(self, first: int, stop: int) -> "Log":
+        return Log(*(getattr(self, field.name)[first:stop].copy() for field in fields(self)))
 
 
 @dataclass
