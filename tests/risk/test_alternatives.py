@@ -19,13 +19,14 @@ from support.desk import Desk
 from support.enumeration import CALL_COST, Problem, distance
 from support.manual import blocks, output_of
 
-# As (SP, changes, cost). Speeds are rounded up to 0.01 knots.
-LOAD_LATE = 0, 1, 250_000 * (18.75 / 15) ** 2  # in the 96 hours from 72 to 168
-DELIVER_LATE_TOO = 0, 2, 250_000 * (17.65 / 15) ** 2  # until the window closes at 174
+# As (SP, changes, cost). Speeds are rounded up to 0.1 knots.
+LOAD_LATE = 0, 1, 250_000 * (18.8 / 15) ** 2  # in the 96 hours from 72 to 168
+DELIVER_LATE_TOO = 0, 2, 250_000 * (17.7 / 15) ** 2  # until the window closes at 174
 HAND_OVER = 4, 2, 250_000
-LOAD_AT_ONCE = 4, 3, 250_000 * (12.59 / 15) ** 2  # from 25 to 168
-USE_ALL_THE_TIME = 4, 4, 250_000 * (12.09 / 15) ** 2  # from 25 to 174
-FRONT = [LOAD_LATE, DELIVER_LATE_TOO, HAND_OVER, LOAD_AT_ONCE, USE_ALL_THE_TIME]
+# V2 could also load sooner and sail slower. That saves money with or without the trouble, so it is no repair.
+FRONT = [LOAD_LATE, DELIVER_LATE_TOO, HAND_OVER]
+# The metric `cost` does take it: after 6 hours' notice V2 loads from hour 7, and sails from 31 to 174.
+CHEAPEST = 4, 4, 250_000 * (12.6 / 15) ** 2
 
 
 def request_after(fields, news):
@@ -46,20 +47,20 @@ def test_every_repair_that_nothing_beats_is_found_and_can_be_published():
     request = broken_down()
     found, base = alternatives(request, 6), evaluate(request.situation)
     assert figures(found) == FRONT
-    assert [one.recommended for one in found] == [False, False, True, False, False]
+    assert [one.recommended for one in found] == [False, False, True]
     assert all(recheck(base, one.answer)[1] is None and not one.answer.remaining for one in found)
 
 
 @pytest.mark.parametrize(
     ("policy", "listed", "recommended"),
     [
-        ({}, [LOAD_LATE, HAND_OVER, USE_ALL_THE_TIME], 1),
-        ({"cost_budget": 0.4}, [LOAD_LATE, DELIVER_LATE_TOO, USE_ALL_THE_TIME], 1),
-        ({"metric": "cost"}, [LOAD_LATE, HAND_OVER, USE_ALL_THE_TIME], 2),
+        ({}, [LOAD_LATE, HAND_OVER], 1),
+        ({"cost_budget": 0.4}, [DELIVER_LATE_TOO, HAND_OVER], 0),
+        ({"metric": "cost"}, [LOAD_LATE, CHEAPEST], 1),
     ],
 )
-def test_a_short_list_has_both_ends_and_the_policys_choice(policy, listed, recommended):
-    found = alternatives(broken_down(**policy), 3)
+def test_a_short_list_has_the_policys_choice_and_the_ends_that_there_is_room_for(policy, listed, recommended):
+    found = alternatives(broken_down(**policy), 2)
     assert (figures(found), [i for i, one in enumerate(found) if one.recommended]) == (listed, [recommended])
 
 
@@ -67,24 +68,28 @@ def test_a_repair_in_hand_is_kept_and_each_list_so_far_is_reported():
     request, reported = broken_down(), []
     plan = solve(request).plan
     found = alternatives(request, 3, [plan], reported.append)
-    assert (found[1].answer.plan, found[1].recommended, reported[-1]) == (plan, True, found)
+    assert (found[2].answer.plan, found[2].recommended, reported[-1]) == (plan, True, found)
 
 
-def test_without_time_there_is_still_a_plan_that_can_be_sailed():
+def test_without_time_there_are_still_plans_that_can_be_sailed():
     request = replace(broken_down(), seconds=0)
-    (only,) = alternatives(request)
-    assert (only.answer.outcome, recheck(evaluate(request.situation), only.answer)[1]) == ("deadline", None)
+    found = alternatives(request)
+    assert {one.answer.outcome for one in found} == {"deadline"}
+    assert all(recheck(evaluate(request.situation), one.answer)[1] is None for one in found)
 
 
 def test_no_alternative_is_stable_at_the_expense_of_a_limit():
     """Waiting for V1 would keep every sequence, and miss a firm order."""
     fields = two_vessels({"method": "milp"})
     fields["orders"][0]["breach_cost"] = None
-    assert figures(alternatives(request_after(fields, breakdown(1, 400)))) == FRONT[2:]
+    assert figures(alternatives(request_after(fields, breakdown(1, 400)))) == [HAND_OVER]
 
 
 def test_the_matrix_says_which_metrics_mind_another_vessel():
-    matrix, cheap, dear = matrix_of(broken_down()), USE_ALL_THE_TIME[2], DELIVER_LATE_TOO[2]
+    """As in the papers, no notice is needed and speeds are not made round: they go up to the next 0.01 knots."""
+    cheap = 250_000 * (12.09 / 15) ** 2  # V2 sails from 25 to 174
+    dear = 250_000 * (17.65 / 15) ** 2  # V1 sails from 72 to 174
+    matrix = matrix_of(broken_down())
     assert matrix.proven
     assert list(matrix.least["cost"].values()) == pytest.approx([cheap, 4, 0, 0, 4, 400_000])
     assert [matrix.least[held]["cost"] for held in METRICS] == pytest.approx([cheap, dear, cheap, cheap, dear, dear])
@@ -109,7 +114,7 @@ def test_the_matrix_is_that_of_all_plans():
 
 
 def test_a_matrix_by_search_is_not_called_proven(monkeypatch):
-    monkeypatch.setattr("keelplan.planning.methods.WHOLE_SIZE", 0)
+    monkeypatch.setattr("keelplan.planning.methods.Methods.is_small", lambda methods: False)
     matrix = matrix_of(broken_down(method="auto", iterations=100))
     assert (matrix.proven, matrix.least["sp"]["sp"], matrix.equivalent["sp"]["cost"]) == (False, 0, False)
 
@@ -145,7 +150,7 @@ def test_the_manuals_policy_and_commands_work(tmp_path):
 
 def test_a_plan_from_the_json_can_be_put_in_force(run):
     shown = json.loads(run(two_vessels(), [breakdown(1, 48)], "--most", "2", "--json", "--cost-budget", "1")[1])
-    assert [(one["recommended"], len(one["changes"])) for one in shown["alternatives"]] == [(True, 1), (False, 4)]
+    assert [(one["recommended"], len(one["changes"])) for one in shown["alternatives"]] == [(True, 1), (False, 2)]
     Path("chosen.json").write_text(json.dumps(two_vessels(plan=shown["alternatives"][1]["plan"])))
     assert main(["check", "chosen.json"]) == 0
 

@@ -125,7 +125,8 @@ def test_the_worst_that_can_be_set_still_gives_figures(run, extreme):
 @pytest.mark.parametrize("method", ["milp", "alns"])
 def test_a_loading_that_waits_for_production_waits_for_the_margin_too(method):
     """By the gauge the tank has the cargo 3 hours late. With no margin the next poor day would move the call again."""
-    ports = [port("A", 60, tanks=[tank(52_000, 900_000, 24_000)]), port("B", 90)]
+    exactly_gauged = tank(52_000, 900_000, 24_000) | {"gauge_accuracy": 0}
+    ports = [port("A", 60, tanks=[exactly_gauged]), port("B", 90)]
     desk = Desk(scenario({"margin_hours": 6, "cost_budget": 1, "method": method, "iterations": 200}, ports=ports))
     desk.send(event("production", 1, port="A", product="LNG", level=50_000))
     assert desk.call("c1").start_hours - desk.fleet.state.situation.start == pytest.approx(24 + 3 + 6, abs=0.1)

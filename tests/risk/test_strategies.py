@@ -144,7 +144,7 @@ def repaired(fields, news):
     ("share", "budget", "knots"),
     [
         (0, 1, 1440 / 90),
-        (0.1, 1, 1440 / (96 / 1.1 - 6)),
+        (0.1, 1, 17.8),  # 1440 / (96 / 1.1 - 6) is 17.72, and speeds are rounded up to 0.1 knots.
         (0.1, 0.2, 1440 / 90),  # The buffer would cost 40% more fuel than the plan did.
     ],
 )
