@@ -15,13 +15,21 @@ from functools import cache
 from hashlib import blake2b
 from importlib import import_module
 from importlib.util import find_spec
+from math import ceil, floor
 from pathlib import Path
 from typing import Any, TypeVar, cast
+
+from keelplan.rules import arithmetic
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = Any
 
 PACKAGES = ("alns/kernels", "shuttles/kernels")
+# The modules of `keelplan.rules` that kernels may use. A change in one has them compiled again.
+RULE_MODULES = ("arithmetic", "calendar", "cargo", "orders", "tanks", "tolerances", "voyage")
+# Kernels allocate nothing, so there is no need to count references to their many arrays.
+OPTIONS = {"error_model": "numpy", "_nrt": False}
+INLINED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 SETTING = "KEELPLAN_CACHE_DIR"
 # A compilation that began longer ago than this has died.
 LONGEST_SECONDS = 600
@@ -38,7 +46,7 @@ def kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return _compiled(function, **INLINED)
 
 
 def expanded(function: F) -> F:
@@ -52,12 +60,34 @@ def entry(function: F) -> F:
 
 
 def _compiled(function: F, **options: bool | str) -> F:
-    os.environ.setdefault("NUMBA_CPU_NAME", "generic")  # so that an image runs on any machine of its architecture
-    numba: Any = import_module("numba")
+    numba = _numba()
     if options.get("cache"):
         numba.config.CACHE_DIR = str(_folder(Path(function.__code__.co_filename).parent))
-    # Kernels allocate nothing, so there is no need to count references to their many arrays.
-    return cast(F, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    return cast(F, numba.njit(**OPTIONS, **options)(function))
+
+
+@cache
+def _numba() -> Any:
+    """Loads numba, and lets kernels call the rules."""
+    os.environ.setdefault("NUMBA_CPU_NAME", "generic")  # so that an image runs on any machine of its architecture
+    numba = import_module("numba")
+    for name in RULE_MODULES:
+        import_module(f"keelplan.rules.{name}")
+    versions: dict[Callable[..., Any], Callable[..., Any]] = {rule: rule for rule in arithmetic.RULES}
+    versions[arithmetic.larger] = lambda first, second: max(first, second)
+    versions[arithmetic.smaller] = lambda first, second: min(first, second)
+    versions[arithmetic.where] = lambda condition, if_true, if_false: if_true if condition else if_false
+    versions[arithmetic.round_up] = lambda value: ceil(value)
+    versions[arithmetic.round_down] = lambda value: floor(value)
+    for function, version in versions.items():
+        _teach(function, version)
+    return numba
+
+
+def _teach(function: Callable[..., Any], version: Callable[..., Any]) -> None:
+    """Where a kernel calls the function, numba compiles the version in its place."""
+    overload = import_module("numba.extending").overload
+    overload(function, jit_options=OPTIONS | INLINED, strict=False)(lambda *types: version)
 
 
 def is_compiled() -> bool:
@@ -94,8 +124,9 @@ def _markers() -> list[Path]:
 
 @cache
 def _folder(package: Path) -> Path:
-    """numba notices a change in a function's own file only, so the folder is named after all of the package's."""
-    paths = [*sorted(package.glob("*.py")), Path(__file__).with_name("chance.py")]
+    """numba notices a change in a function's own file only, so the folder is named after all that kernels use."""
+    paths = [*sorted(package.glob("*.py")), Path(__file__), Path(__file__).with_name("chance.py")]
+    paths += [Path(arithmetic.__file__).with_name(f"{name}.py") for name in RULE_MODULES]
     paths += [Path(spec.origin) for name in ("numba", "numpy") if (spec := find_spec(name)) and spec.origin]
     files = [(path, path.stat().st_mtime, path.stat().st_size) for path in paths]
     key = blake2b(repr((files, sys.version)).encode(), digest_size=8).hexdigest()

@@ -1,0 +1,224 @@
+"""When a call may start at a port, as data that every engine reads. Times are hours since 1970.
+
+A new rule about starts, such as tides or daylight, adds its intervals in `_barred_starts`. The engines know only the
+calendar, so they follow it with no change of their own.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import floor, inf
+from weakref import finalize
+
+from keelplan.domain.places import Port
+from keelplan.rules.arithmetic import Value, numpy, round_down, round_up, rule
+from keelplan.rules.tolerances import EDGE_HOURS, INSTANT_HOURS
+
+Span = tuple[float, float]
+
+
+@rule
+def next_on_grid(time: Value, origin: Value, step: Value, slack: Value) -> Value:
+    """The first point of a grid from then on. One that is at most `slack` hours ago still counts."""
+    return origin + step * round_up((time - origin - slack) / step)
+
+
+@rule
+def last_on_grid(time: Value, origin: Value, step: Value, slack: Value) -> Value:
+    """The last point of a grid until then. One that is at most `slack` hours ahead still counts."""
+    return origin + step * round_down((time - origin + slack) / step)
+
+
+@rule
+def runs_into(start: Value, end: Value, since: Value, until: Value) -> Value:
+    """Whether a call meets an outage, or any other time in which it cannot be worked."""
+    return (until > start) & (since < end - EDGE_HOURS)
+
+
+@rule
+def is_within(start: Value, opens: Value, closes: Value) -> Value:
+    """Whether a call starts in a slot or a window."""
+    return (opens <= start + EDGE_HOURS) & (start - EDGE_HOURS <= closes)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A port's standing rules. Outages come and go with the news, so the methods that need them are given them."""
+
+    origin: float  # of the grid: the scenario's start
+    grid_hours: float  # calls start only at whole multiples of this from the origin; 0 without a grid
+    barred: tuple[Span, ...]  # in order and apart. No call starts inside one, and a call may start at its end.
+    slots: tuple[Span, ...] | None  # as the port lists them. Each admits one loading. None if loadings need no slot.
+    berths: int
+    gap_hours: float  # for which a berth stays empty after a call
+
+    @cached_property
+    def limits_starts(self) -> bool:
+        """Whether there are times at which no call starts, whatever the outages, slots and berths."""
+        return bool(self.grid_hours or self.barred)
+
+    def next_start(self, time: Value, slack: float = EDGE_HOURS) -> Value:
+        """The first allowed start from then on, for one time or an array. One within `slack` before still counts."""
+        if self.grid_hours:
+            time = next_on_grid(time, self.origin, self.grid_hours, slack)
+        if not self.barred:
+            return time
+        sinces, untils = self._edges
+        if isinstance(time, float | int):
+            return max(time, untils[bisect_left(sinces, time - slack) - 1])
+        return numpy().maximum(time, numpy().take(untils, numpy().searchsorted(sinces, time - slack) - 1))
+
+    def last_start(self, time: float, slack: float = EDGE_HOURS) -> float:
+        """The last allowed start until then."""
+        sinces, untils = self._edges
+        while True:
+            if self.grid_hours:
+                time = last_on_grid(time, self.origin, self.grid_hours, slack)
+            bar = bisect_left(sinces, time - slack) - 1
+            if untils[bar] <= time + slack:
+                return time
+            time = sinces[bar]
+
+    def allows(self, start: Value) -> Value:
+        return self.next_start(start) - start <= EDGE_HOURS
+
+    def start_spans(self, first: float, last: float) -> list[Span]:
+        """The allowed starts between two times. Each point of a grid is a span of no length."""
+        spans = self.unbarred([(first, last)])
+        if not self.grid_hours:
+            return spans
+        points = []
+        for opens, closes in spans:
+            point = next_on_grid(opens, self.origin, self.grid_hours, INSTANT_HOURS)
+            count = floor((closes - point) / self.grid_hours + INSTANT_HOURS) + 1
+            points += [point + self.grid_hours * number for number in range(count)]
+        return [(point, point) for point in points]
+
+    def unbarred(self, spans: list[Span]) -> list[Span]:
+        """The parts of some spans of starts that are not barred. The grid is left to `next_start`."""
+        sinces, untils = self._edges
+        kept = []
+        for opens, closes in spans:
+            for bar in range(bisect_right(untils, opens), bisect_left(sinces, closes)):
+                if opens <= sinces[bar]:
+                    kept.append((opens, sinces[bar]))
+                opens = untils[bar]
+            if opens <= closes:
+                kept.append((opens, closes))
+        return kept
+
+    def workable(self, spans: list[Span], hours: float, blocked: Iterable[Span]) -> list[Span]:
+        """The unbarred starts in some spans at which a call of that length runs into none of the blocked times."""
+        for since, until in blocked:
+            spans = without(spans, since - hours, until)
+        return self.unbarred(spans) if self.barred else spans
+
+    def all_berths_taken(self, stays: Sequence[Span]) -> Iterator[Span]:
+        """The times in which these stays leave no berth for another call, with the gap before and after each."""
+        comings = [(start - self.gap_hours, 1) for start, _ in stays]
+        goings = [(end + self.gap_hours, -1) for _, end in stays]
+        busy = 0
+        since = 0.0
+        for time, step in sorted(comings + goings):
+            busy += step
+            if step > 0 and busy == self.berths:
+                since = time
+            elif step < 0 and busy == self.berths - 1:
+                yield since, time
+
+    @cached_property
+    def slots_by_closing(self) -> list[int]:
+        """The numbers of the slots, in the order in which loadings take them."""
+        slots = self.slots or ()
+        return sorted(range(len(slots)), key=lambda number: (slots[number][1], slots[number][0]))
+
+    def take_slots(self, starts: Iterable[float]) -> Iterator[int | None]:
+        """The number of each loading's slot, if it gets one, for starts in order of time.
+
+        Each takes the free slot that closes soonest, which places as many as can be placed.
+        """
+        slots = self.slots or ()
+        free = list(self.slots_by_closing)
+        for start in starts:
+            taken = next((number for number in free if is_within(start, *slots[number])), None)
+            if taken is not None:
+                free.remove(taken)
+            yield taken
+
+    def free_slots(self, taken: Iterable[int | None]) -> list[Span]:
+        numbers = set(taken)
+        return [slot for number, slot in enumerate(self.slots or ()) if number not in numbers]
+
+    @cached_property
+    def _edges(self) -> tuple[list[float], list[float]]:
+        """Where the barred spans begin and end. One before all time saves a test for the first."""
+        sinces = [-inf, *(since for since, _ in self.barred)]
+        untils = [-inf, *(until for _, until in self.barred)]
+        return sinces, untils
+
+
+# By the identity of the port, which is immutable but cannot be hashed. An entry goes when its port does.
+_calendars: dict[int, Calendar] = {}
+
+
+def calendar_of(port: Port, origin: float) -> Calendar:
+    """`origin` is the scenario's start."""
+    known = _calendars.get(id(port))
+    if known and known.origin == origin:
+        return known
+    if not known:
+        finalize(port, _calendars.pop, id(port), None)
+    grid_hours = port.start_every_hours or 0.0
+    calendar = Calendar(
+        origin=origin,
+        grid_hours=grid_hours,
+        barred=_joined(_barred_starts(port, origin), origin, grid_hours),
+        slots=None if port.slots is None else tuple(slot.hours for slot in port.slots),
+        berths=port.berths,
+        gap_hours=port.gap_hours,
+    )
+    _calendars[id(port)] = calendar
+    return calendar
+
+
+def _barred_starts(port: Port, origin: float) -> list[Span]:
+    """The times at which the port starts no call, although one that has started goes on.
+
+    The grid is the only such rule so far. It has no end, so the calendar keeps it as a step and not as a list.
+    """
+    return []
+
+
+def _joined(barred: list[Span], origin: float, grid_hours: float) -> tuple[Span, ...]:
+    """In order and apart, each lasting until a call really can start. One look-up then finds the next start."""
+    joined: list[Span] = []
+    for since, until in sorted(barred):
+        if grid_hours:
+            until = next_on_grid(until, origin, grid_hours, INSTANT_HOURS)
+        if joined and since < joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], until))
+        else:
+            joined.append((since, until))
+    return tuple(joined)
+
+
+def holds(spans: Iterable[Span], start: float) -> bool:
+    return any(is_within(start, opens, closes) for opens, closes in spans)
+
+
+def common(first: Iterable[Span], second: Sequence[Span]) -> list[Span]:
+    """The times that lie in both."""
+    overlaps = ((max(a[0], b[0]), min(a[1], b[1])) for a in first for b in second)
+    return sorted(span for span in overlaps if span[0] <= span[1] + INSTANT_HOURS)
+
+
+def without(spans: Iterable[Span], after: float, before: float) -> list[Span]:
+    """Less the times between two moments. The two moments themselves stay."""
+    kept = []
+    for opens, closes in spans:
+        if opens <= after + INSTANT_HOURS:
+            kept.append((opens, min(closes, max(after, opens))))
+        if closes >= before - INSTANT_HOURS:
+            kept.append((max(opens, before), closes))
+    return kept
