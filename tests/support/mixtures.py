@@ -1,8 +1,9 @@
 """Small random scenarios that mix the features."""
 
+from copy import deepcopy
 from random import Random
 
-from support.builders import at, event, storm
+from support.builders import at, event, route, storm, tank
 from support.worked import (
     FREE_SPEED,
     allocated,
@@ -85,6 +86,128 @@ def mixture(seed, exact=False):
     }
     orders = [any_order(f"O{n}") for n in range(chance.randint(1, 2))]
     return world(vessels, orders, 640, policy=some(move_cost_per_day=3000, divert=True), **ports | business)
+
+
+def full_mixture(seed):
+    """A mixture with the fields that the planners' tests have no use for. Across seeds, every field is drawn."""
+    fields = deepcopy(mixture(seed))
+    chance = Random(f"full/{seed}")
+
+    def some(share=0.3, **options):
+        return {name: value for name, value in options.items() if chance.random() < share}
+
+    for vessel in fields["vessels"]:
+        _vary_vessel(vessel, chance, some)
+    for port in fields["ports"]:
+        _vary_port(port, chance, some)
+    for order in fields["orders"]:
+        order |= some(window_cost=7000)
+    if chance.random() < 0.2:
+        fields.setdefault("contracts", contract((60_000, 90_000), [window(20, 170)], delivery_days=8))
+    for terms in fields.get("contracts", ()):
+        terms |= some(0.5, breach_cost=900_000, vessels=["V1"], origins=["A"], delivered=20_000)
+        terms |= chance.choice([{}, {"cargoes": 1, "period": window(200, 400), "pickup_days": 3}])
+        fields["orders"][0] |= some(0.5, contract=terms["id"])
+    for sale in fields.get("sales", ()):
+        sale |= some(notice_hours=12)
+    for purchase in fields.get("purchases", ()):
+        purchase |= some(0.5, fee=30_000, ports=["B"], notice_hours=12)
+
+    through_malacca = [{"lat": 6, "lon": 95}, {"lat": 3.5, "lon": 100.3}, {"lat": 1.3, "lon": 103.3}]
+    fields["routes"].append(route("A", "C", 2500, name="strait", waypoints=through_malacca))
+    fields |= some(0.5, closures=[window(100, 330) | {"strait": "malacca"}])
+    fields |= some(format=1, rolling={"ahead_days": 20, "keep_days": 40}, uncertainty=EVERY_UNCERTAINTY)
+    fields["speed_loss"][0] |= some(following_loss=0.1)
+    fields["policy"] |= some(tolerance_hours=chance.choice([0, 5])) | some(**OTHER_POLICY)
+    return fields
+
+
+def _vary_vessel(vessel, chance, some):
+    curve = [{"speed_kn": knots, "t_per_day": tonnes} for knots, tonnes in ((10, 60), (14, 90), (20, 210))]
+    vessel |= some(fuel_curve=curve) | some(0.2, most_discharges=1)
+    if "fill" in vessel:
+        vessel["fill"] |= some(0.5, left=0.1)
+    if not vessel.keys() & {"boil_off", "cool_down"}:
+        vessel["capacity"] |= some(0.5, LPG=20_000)
+    if vessel["start"] is None:
+        vessel |= some(0.5, cool_down={"heel": 2000, "hours": 6, "quantity": 1000, "cost": 9000})
+        vessel["capacity"] = {"LNG": 100_000}
+        return
+    vessel["start"] |= some(0.2, time=at(20), loaded_at=chance.choice("AP"))
+    if chance.random() < 0.1:
+        vessel["start"] |= {"port": None, "position": {"lat": 0, "lon": 63}}
+
+
+def _vary_port(port, chance, some):
+    port |= some(0.1, berth_radius_nm=5, most_calls=1)
+    for own in port.get("tanks", ()):
+        own |= some(min=10_000, gauge_accuracy=0.02, holding_cost_per_day=0.01)
+        if "lost_cost" in own:
+            own |= some(0.5, lost_discount_per_day=0.02)
+        if own["rate_per_day"] > 0:
+            # The slots end long before the horizon, and the tank is held to its maximum only as far as they go.
+            port |= some(0.4, slots=[window(hour, hour + 30) for hour in (0, 120, 240)])
+    for handling in port.get("handling", ()):
+        handling |= some(0.5, pump_rate_per_hour=7000)
+    if chance.random() < 0.2:
+        port["tanks"] = [*port.get("tanks", ()), tank(15_000, 30_000, chance.choice([-500, 400]), "LPG")]
+
+
+# None of these bears on what a given plan does.
+OTHER_POLICY = {
+    "metric": "shift",
+    "cost_budget": 0.2,
+    "freeze_hours": 12,
+    "silent_hours": 6,
+    "solve_seconds": 5,
+    "method": "milp",
+    "seed": 7,
+    "iterations": 50,
+    "approval": "manual",
+    "change_cost": 1000,
+    "notice_hours": 2,
+    "start_step_minutes": 60,
+    "speed_step_kn": 0.5,
+    "quantity_step": 1000,
+    "rebook_far_hours": 10,
+    "rebook_near_hours": 5,
+    "rebook_last_day_hours": 3,
+    "alternatives": 2,
+    "at_risk_chance": 0.5,
+    "at_risk_days": 7,
+    "robustness": {
+        "extra_sailing_share": 0.1,
+        "target_inventory": True,
+        "target_berth_use": True,
+        "late_arrival_cost_per_day": 1000,
+        "extra_heel_share": 0.5,
+        "buffer_cost_per_day": 50_000,
+    },
+}
+_FACTORS = [{"factor": 1, "probability": 0.5}, {"factor": 1.2, "probability": 0.5}]
+_TROUBLE = {"probability_per_day": 0.05, "hours": 30, "role": "loading", "ports": ["A"]}
+EVERY_UNCERTAINTY = {
+    "presets": ["sailing-table"],
+    "sailing_time": _FACTORS,
+    "sailing_curve": {"shape": 2, "scale_hours": 10, "least_hours": 110, "planned_hours": 120},
+    "port_delays": _FACTORS,
+    "production": _FACTORS,
+    "consumption": _FACTORS,
+    "sea_states": {"loss_kn": [0, 2], "start": [1, 0], "transitions": [[0.8, 0.2], [0.5, 0.5]], "step_hours": 24},
+    "storms": [
+        {
+            "zone": "middle",
+            "area": storm(0, (0, 1))["area"],
+            "rough_share": 0.2,
+            "mean_days": 3,
+            "wave_from_deg": 90,
+            "waves": [{"wave_height_m": 5, "probability": 1, "loss": 0.3}],
+        }
+    ],
+    "port_closures": [_TROUBLE],
+    "slow_pumping": [_TROUBLE | {"rate_share": 0.5}],
+    "recourse": {"speed_up": True, "cool_down": False, "quantities": True},
+}
 
 
 def mishap(seed):

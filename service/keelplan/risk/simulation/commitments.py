@@ -1,91 +1,102 @@
-"""Allocations, loading slots, pick-up windows and contract volumes, as counts of violations in each run."""
+"""What is agreed over more than one call. Each function yields, for each violation, the runs that have it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from keelplan.domain.places import Port
-from keelplan.domain.plan import Call
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
 from keelplan.forecast.commitments import allowances
-from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.risk.simulation.draws import Array
-from keelplan.risk.simulation.voyages import Log
+from keelplan.risk.simulation.history import History
+from keelplan.rules import cargo, orders
+from keelplan.rules.calendar import Calendar, calendar_of, is_within
 
 
-def broken_commitments(forecast: Forecast, calls: Sequence[Call], log: Log) -> dict[str, Array]:
-    book, ports = _Book(forecast, calls, log), forecast.situation.scenario.ports
-    none = np.zeros(log.start.shape[1], int)
-    allocated = dict.fromkeys((port.id, own.product) for port in ports for own in port.allocations)
-    return {
-        "allocation": sum((book.overdrawn(port, product) for port, product in allocated), none),
-        "slot": sum((book.without_slot(port) for port in ports if port.slots is not None), none),
-        "pickup": sum(book.pickups_missed(), none),
-        "volume": sum(book.volumes_missed(), none),
-    }
+def overdrawn(history: History) -> Iterator[Array]:
+    for port in history.scenario.ports:
+        for product in dict.fromkeys(allocation.product for allocation in port.allocations):
+            yield _is_overdrawn(history, port, product)
 
 
-class _Book:
-    """The calls that had begun, and then the simulated ones."""
+def without_slot(history: History) -> Iterator[Array]:
+    for port in history.scenario.ports:
+        calendar = calendar_of(port, history.situation.start)
+        if calendar.slots is not None:
+            yield from _loadings_without_slot(history, port.id, calendar)
 
-    def __init__(self, forecast: Forecast, calls: Sequence[Call], log: Log) -> None:
-        self.situation, self.products = forecast.situation, sorted(forecast.situation.scenario.products)
-        begun, runs = [visit for visit in forecast.visits.values() if visit.begun], log.start.shape[1]
-        self.calls, self.past = [*(visit.call for visit in begun), *calls], len(begun)
-        self.start = [*(np.broadcast_to(visit.start, runs) for visit in begun), *log.start]
-        self._moves, self._runs = log.moves, runs
 
-    def moved(self, number: int, product: str) -> Array:
-        if number < self.past:
-            return np.full(self._runs, self.calls[number].moves.get(product, 0.0))
-        return self._moves[number - self.past, :, self.products.index(product)]
+def pickup_missed(history: History) -> Iterator[Array]:
+    """A loading that had begun is past helping, and is not counted."""
+    last_loading: dict[tuple[str, str], int] = {}  # by vessel and product
+    for number, call in enumerate(history.calls):
+        order = history.situation.order_of(call)
+        if order and order.pickup and (call.vessel, order.product) in last_loading:
+            start = history.log.start[last_loading[call.vessel, order.product]]
+            yield orders.hours_outside(start, *order.pickup.hours) >= history.situation.tolerance
+        for product, quantity in call.load.items():
+            if quantity:
+                last_loading[call.vessel, product] = number
 
-    def overdrawn(self, port: str, product: str) -> Array:
-        loadings = [n for n, call in enumerate(self.calls) if call.port == port and call.load.get(product)]
-        starts = np.array([self.start[n] for n in loadings]).reshape(-1, self._runs)
-        loads = np.array([self.moved(n, product) for n in loadings]).reshape(-1, self._runs)
-        least, overdrawn = MEASUREMENT_SHARE * loads.max(axis=0, initial=0), np.zeros(self._runs, bool)
-        for until, allowed in allowances(self.situation.scenario.port_by_id[port], product):
-            if until > self.situation.now:
-                overdrawn |= (loads * (starts < until - 1e-6)).sum(axis=0) - allowed > least
-        return overdrawn
 
-    def without_slot(self, port: Port) -> Array:
-        """In order of time, each loading takes the free slot that closes soonest."""
-        loadings = [n for n, call in enumerate(self.calls) if call.port == port.id and call.loads]
-        loadings.sort(key=lambda number: self.calls[number].id)
-        starts = np.array([self.start[n] for n in loadings]).reshape(-1, self._runs)
-        order, run = np.argsort(starts, axis=0, kind="stable"), np.arange(self._runs)
-        slots = np.array(sorted(slot.hours[::-1] for slot in port.slots or ()) or [(-1, -1)])
-        closes, opens = slots[:, :1] + ROUNDING_HOURS / 2, slots[:, 1:] - ROUNDING_HOURS / 2
-        free, missed = np.ones((len(slots), self._runs), bool), np.zeros(self._runs, int)
-        for loading in order:
-            fits = free & (opens <= starts[loading, run]) & (starts[loading, run] <= closes)
-            slot = fits.argmax(axis=0)
-            free[slot, run] &= ~fits[slot, run]
-            missed += ~fits[slot, run] & (np.array(loadings)[loading] >= self.past)
-        return missed
+def volume_missed(history: History) -> Iterator[Array]:
+    contracts = history.scenario.contracts
+    delivered = {contract.id: np.full(history.runs, float(contract.delivered)) for contract in contracts}
+    for visit in history.begun:
+        order = history.situation.order_of(visit.call)
+        if order and order.contract:
+            delivered[order.contract] += visit.call.discharge.get(order.product, 0.0)
+    for number, order in history.deliveries:
+        if order.contract:
+            delivered[order.contract] += history.discharged(number, order.product)
+    for contract in contracts:
+        volume = contract.volume
+        yield orders.volume_off(delivered[contract.id], volume.min, volume.max, contract.quantity.max) > 0
 
-    def pickups_missed(self) -> list[Array]:
-        loadings: dict[tuple[str, str], Array] = {}
-        missed = []
-        for call, start in zip(self.calls[self.past :], self.start[self.past :], strict=True):
-            order = self.situation.order_of(call)
-            if order and order.pickup and (loaded := loadings.get((call.vessel, order.product))) is not None:
-                opens, closes = order.pickup.hours
-                missed.append(np.maximum(opens - loaded, loaded - closes) >= self.situation.tolerance)
-            loadings |= {(call.vessel, product): start for product, quantity in call.load.items() if quantity}
-        return missed
 
-    def volumes_missed(self) -> list[Array]:
-        contracts = self.situation.scenario.contracts
-        delivered = {contract.id: np.full(self._runs, float(contract.delivered)) for contract in contracts}
-        for number, call in enumerate(self.calls):
-            if (order := self.situation.order_of(call)) and order.contract:
-                delivered[order.contract] += np.maximum(-self.moved(number, order.product), 0)
-        return [
-            np.maximum(contract.volume.min - total, total - contract.volume.max)
-            > MEASUREMENT_SHARE * contract.quantity.max
-            for contract, total in zip(contracts, delivered.values(), strict=True)
-        ]
+def _is_overdrawn(history: History, port: Port, product: str) -> Array:
+    loadings = []  # the start and the quantity of each, by run
+    for visit in history.begun:
+        if visit.call.port == port.id and visit.call.load.get(product):
+            loadings.append((np.full(history.runs, visit.start), np.full(history.runs, visit.call.load[product])))
+    for number, call in enumerate(history.calls):
+        if call.port == port.id and call.load.get(product):
+            loadings.append((history.log.start[number], history.moved(number, product)))
+    starts, loads = np.array(loadings).reshape(-1, 2, history.runs).swapaxes(0, 1)
+
+    largest_load = loads.max(axis=0, initial=0)
+    is_overdrawn = np.zeros(history.runs, bool)
+    for period_end, allowed in allowances(port, product):
+        if period_end > history.situation.now:
+            loaded = (loads * cargo.draws_on_period(starts, period_end)).sum(axis=0)
+            is_overdrawn |= cargo.is_overdrawn(loaded - allowed, largest_load)
+    return is_overdrawn
+
+
+def _loadings_without_slot(history: History, port: str, calendar: Calendar) -> Iterator[Array]:
+    """As in `Calendar.take_slots`: in order of time, each loading takes the free slot that closes soonest."""
+    start_of = {}  # by call
+    for visit in history.begun:
+        if visit.call.port == port and visit.call.loads:
+            start_of[visit.call.id] = np.full(history.runs, visit.start)
+    for number, call in enumerate(history.calls):
+        if call.port == port and call.loads:
+            start_of[call.id] = history.log.start[number]
+    names = sorted(start_of)  # which settles a tie
+    starts = np.array([start_of[name] for name in names]).reshape(-1, history.runs)
+    is_ahead = np.array([name not in history.situation.begun for name in names], bool)
+    if not calendar.slots:
+        yield from (np.full(history.runs, ahead) for ahead in is_ahead)
+        return
+
+    slots = np.array(calendar.slots)[calendar.slots_by_closing]
+    opens = slots[:, :1]
+    closes = slots[:, 1:]
+    run = np.arange(history.runs)
+    is_free = np.ones((len(slots), history.runs), bool)
+    # Each run's first loading, then each run's second, and so on.
+    for loading in np.argsort(starts, axis=0, kind="stable"):
+        fits = is_free & is_within(starts[loading, run], opens, closes)
+        slot = fits.argmax(axis=0)
+        has_slot = fits[slot, run]
+        is_free[slot, run] &= ~has_slot
+        yield ~has_slot & is_ahead[loading]

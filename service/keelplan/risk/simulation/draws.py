@@ -13,30 +13,32 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+# SplitMix64's increment: 2 ** 64 divided by the golden ratio.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Draws:
     def __init__(self, seed: int, runs: range) -> None:
-        self.count = len(runs)
         self._runs = _mixed(np.array(runs, np.uint64) * _GOLDEN + _key("seed", seed))
 
     def uniform(self, subject: tuple[object, ...], counters: Iterable[int] = (0,)) -> Array:
         """Above 0 and below 1, with a row for each counter and a column for each run."""
         rows = _mixed(np.fromiter(counters, np.int64).astype(np.uint64) * _GOLDEN + _key(*subject))
         bits = _mixed(rows[:, None] + self._runs)
+        # The top 52 bits become the fraction of a float from 1 to 2.
         bits >>= np.uint64(12)
-        bits |= np.uint64(0x3FF0000000000000)  # as a float, this is from 1 to 2
+        bits |= np.uint64(0x3FF0000000000000)
         return bits.view(np.float64) - (1 - 2.0**-53)
 
 
 def thresholds(probabilities: Sequence[float]) -> Array:
-    """A uniform number picks the entry whose index is the count of these that it reaches."""
+    """The running totals of the probabilities. A uniform number that reaches n of them picks entry n."""
     reached: Array = np.cumsum(probabilities)[:-1] / float(sum(probabilities))
     return reached
 
 
 def pick(uniform: Array, probabilities: Sequence[float]) -> Array:
+    """For each uniform number, the index of an entry that is drawn with these probabilities."""
     index = np.zeros(uniform.shape, np.uint8)
     for threshold in thresholds(probabilities):
         index += uniform >= threshold

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from keelplan.domain.vessels import Vessel
 from keelplan.forecast.situation import Spell, ordered_speed
 from keelplan.forecast.timeline import Visit
 from keelplan.risk.simulation.draws import Array
-from keelplan.risk.simulation.hindered import Conditions, Hindered
 from keelplan.risk.simulation.schedule import Schedule, floats, padded
-from keelplan.risk.simulation.world import World
+from keelplan.risk.simulation.speed_loss_grid import Conditions, SpeedLossGrid
+from keelplan.risk.simulation.world import Seas, World
+from keelplan.sea.chart import Way
 from keelplan.sea.sailing import Hindrance, fuel_t_per_hour
 
 # No sea state takes more than this share of a vessel's speed.
 MOST_SEA_LOSS = 0.9
-# The vessels' fuel curves lie side by side, this far apart, so that one interpolation serves them all.
+# All vessels' fuel curves are kept in one array, each this far from the next, so that one interpolation serves them.
 CURVE_SPACING_KN = 1000.0
 # Added before rounding down, so that the first moment of a step is never taken for the last of the one before.
 NUDGE = 1e-9
@@ -29,127 +31,185 @@ class Sailed(NamedTuple):
     pace_kn: Array  # what it last made, apart from storms and stoppages
 
 
+class Stretch(NamedTuple):
+    """The part of a leg that lies in a storm's area."""
+
+    from_nm: float
+    to_nm: float
+    zone: int
+    from_ahead: float  # 1 if the waves come from dead ahead, and 0 if from astern
+
+
 class Legs:
-    """The leg into each call of a schedule."""
+    """The leg into each call of a schedule. Its tables have a row for each call."""
 
     def __init__(self, schedule: Schedule, world: World) -> None:
-        self.schedule, self.world = schedule, world
-        situation, count = schedule.situation, schedule.size
+        self.schedule = schedule
+        self.world = world
         self.length_nm = floats(visit.way.distance_nm if visit.way else 0.0 for visit in schedule.visits)
-        self.speed_kn, self.top_kn, self.fuel_t_per_hour = np.ones(count), np.ones(count), np.zeros(count)
-        self.factor = self._factors()
-        hindrances: list[list[Hindrance]] = [[] for _ in range(count)]
-        stretches: list[list[tuple[float, ...]]] = [[] for _ in range(count)]
+        self.speed_kn = np.ones(schedule.size)
+        self.top_kn = np.ones(schedule.size)
+        self.fuel_t_per_hour = np.zeros(schedule.size)
+        self.time_factor = self._drawn_time_factors()  # with a column for each run
+
+        situation = schedule.situation
+        hindrances: list[list[Hindrance]] = [[] for _ in schedule.visits]
+        stretches: list[list[Stretch]] = [[] for _ in schedule.visits]
         for number, (visit, vessel) in enumerate(zip(schedule.visits, schedule.vessels, strict=True)):
-            if not (vessel and visit.way):
-                continue
-            speed_kn, top_kn = ordered_speed(vessel, visit.call), vessel.speed_kn.max
-            passage = situation.passage(vessel.id, visit.after)
-            if passage and passage.mark and passage.mark.made_kn is not None:
-                # Its fixes have shown how this leg goes.
-                speed_kn, self.factor[number] = passage.speed_made(speed_kn), 1
-                top_kn = speed_kn if passage.urged else max(top_kn, speed_kn)
-            self.speed_kn[number], self.top_kn[number] = speed_kn, top_kn
-            self.fuel_t_per_hour[number] = fuel_t_per_hour(vessel, speed_kn)
-            known = situation.hindrances(vessel.id, visit.way)
-            hindrances[number] = [own for own in known if own.until > min(situation.now, visit.depart)]
-            stretches[number] = self._stretches(visit)
-        self.hindered = Hindered(hindrances)
-        self.stretches, self.is_exposed = padded(stretches, 4), np.array(list(map(bool, stretches)), bool)
+            if vessel and visit.way:
+                self._set_speeds(number, visit, vessel)
+                since = min(situation.now, visit.depart)
+                known = situation.hindrances(vessel.id, visit.way)
+                hindrances[number] = [hindrance for hindrance in known if hindrance.until > since]
+                stretches[number] = self._stretches_in_storms(visit.way)
+        self.known_conditions = SpeedLossGrid(hindrances)
+        self.stretches = padded(stretches, len(Stretch._fields))
+        self.may_meet_storms = np.array([bool(found) for found in stretches], bool)
+
         self.has_curve = np.array([bool(vessel and vessel.fuel_curve) for vessel in schedule.vessels], bool)
-        self.curves = np.transpose(
-            [
-                (point.speed_kn + CURVE_SPACING_KN * number, point.t_per_day / 24)
-                for number, vessel in enumerate(situation.scenario.vessels)
-                for point in vessel.fuel_curve or ()
-            ]
-        )
+        points = [
+            (point.speed_kn + CURVE_SPACING_KN * number, point.t_per_day / 24)
+            for number, vessel in enumerate(situation.scenario.vessels)
+            for point in vessel.fuel_curve or ()
+        ]
+        self.curves = np.transpose(points)
 
     @property
     def least_hours(self) -> Array:
-        """In calm weather, as fast as the crew may go."""
-        hours: Array = self.length_nm / (self.top_kn if self.world.recourse.speed_up else self.speed_kn)
+        """Of each leg in calm weather, as fast as the crew may go."""
+        speed_kn = self.top_kn if self.world.recourse.speed_up else self.speed_kn
+        hours: Array = self.length_nm / speed_kn
         return hours
 
     def sail(self, call: Array, run: Array, time: Array, miles: Array, until: float) -> Sailed:
         """To the end of each leg, or until a given time if that comes first."""
-        world, schedule, seas = self.world, self.schedule, self.world.seas
         result = Sailed(time.copy(), miles.copy(), *np.zeros((3, len(call))))
-        rows = np.flatnonzero((miles < self.length_nm[call]) & (time < until))
-        call, run, time, miles = call[rows], run[rows], time[rows], miles[rows]
-        exposed, curved = self.is_exposed[call].any(), self.has_curve[call].any()
-        while len(rows):
-            length_nm, ordered_kn = self.length_nm[call], self.speed_kn[call]
-            conditions, lost_kn = self.hindered.at(call, miles, time), np.zeros(len(rows))
-            if exposed:
-                self._add_storms(conditions, call, run, miles, time)
-            next_nm, next_time = np.minimum(conditions.next_nm, length_nm), np.minimum(conditions.next_time, until)
-            if seas:
-                step = np.clip((time / seas.step_hours + NUDGE).astype(int) - seas.first_step, 0, seas.last_step)
-                cell = (step * len(world.scenario.vessels) + schedule.carrier[call]) * world.count + run
-                lost_kn = seas.loss_kn.take(seas.state.take(cell))
-                changes = (seas.first_step + step + seas.lasts.take(cell)) * seas.step_hours
-                np.minimum(next_time, changes, out=next_time, where=step < seas.last_step)
-            factor = self.factor.take(call * world.count + run)
-            kept = np.where(conditions.loss > -inf, 1 - conditions.loss, 1.0)
+        rows = np.arange(len(call))  # of the result, for the legs that are still being sailed
+        while True:
+            at_sea = np.flatnonzero((miles < self.length_nm[call]) & (time < until))
+            if not len(at_sea):
+                return result
+            rows = rows[at_sea]
+            call = call[at_sea]
+            run = run[at_sea]
+            part = self._sail_to_next_change(call, run, time[at_sea], miles[at_sea], until)
+            time = part.time
+            miles = part.miles
+            result.time[rows] = time
+            result.miles[rows] = miles
+            result.pace_kn[rows] = part.pace_kn
+            result.engine_hours[rows] += part.engine_hours
+            result.fuel_t[rows] += part.fuel_t
 
-            speed_kn, fuel_t_per_hour = ordered_kn, self.fuel_t_per_hour[call]
-            if world.recourse.speed_up:
-                spare = np.maximum(schedule.planned[call] - time, NUDGE)
-                needed_kn = np.where(kept > 0, (length_nm - miles) * factor / (spare * kept) + lost_kn, 0)
-                speed_kn = np.minimum(np.maximum(needed_kn, ordered_kn), self.top_kn[call])
-                ratio = speed_kn / ordered_kn
-                fuel_t_per_hour = fuel_t_per_hour * ratio * ratio * ratio
-                if curved:
-                    by_curve = np.interp(speed_kn + CURVE_SPACING_KN * schedule.carrier[call], *self.curves)
-                    fuel_t_per_hour = np.where(self.has_curve[call] & (ratio > 1), by_curve, fuel_t_per_hour)
-            pace_kn = np.maximum(speed_kn - lost_kn, (1 - MOST_SEA_LOSS) * speed_kn) / factor
-            made_kn = pace_kn * kept
-            reached = time + (next_nm - miles) / made_kn
-            there, next_time = reached <= next_time, np.minimum(reached, next_time)
-            hours = next_time - time
-            time, miles = next_time, np.where(there, next_nm, miles + made_kn * hours)
+    def _sail_to_next_change(self, call: Array, run: Array, time: Array, miles: Array, until: float) -> Sailed:
+        # 1. The conditions here and now, and how far and how long they hold.
+        conditions = self.known_conditions.at(call, miles, time)
+        if self.world.storms.zones and self.may_meet_storms[call].any():
+            self._add_storms(conditions, call, run, miles, time)
+        length_nm = self.length_nm[call]
+        next_nm = np.minimum(conditions.next_nm, length_nm)
+        next_time = np.minimum(conditions.next_time, until)
+        lost_kn = np.zeros(len(call))
+        if self.world.seas:
+            lost_kn, sea_changes = self._sea_state(self.world.seas, call, run, time)
+            next_time = np.minimum(next_time, sea_changes)
+        time_factor = self.time_factor.take(call * self.world.count + run)
+        share_kept = np.where(conditions.loss > -inf, 1 - conditions.loss, 1.0)
 
-            hours[conditions.engine_off] = 0
-            result.time[rows], result.miles[rows], result.pace_kn[rows] = time, miles, pace_kn
-            result.engine_hours[rows] += hours
-            result.fuel_t[rows] += hours * fuel_t_per_hour
-            on = np.flatnonzero((miles < length_nm) & (time < until))
-            rows, call, run, time, miles = rows[on], call[on], run[on], time[on], miles[on]
-        return result
+        # 2. The speed that the engine is set to.
+        speed_kn = self.speed_kn[call]
+        fuel_t_per_hour = self.fuel_t_per_hour[call]
+        if self.world.recourse.speed_up:
+            hours_left = np.maximum(self.schedule.planned[call] - time, NUDGE)
+            needed_kn = (length_nm - miles) * time_factor / (hours_left * share_kept) + lost_kn
+            needed_kn = np.where(share_kept > 0, needed_kn, 0)
+            speed_kn = np.minimum(np.maximum(needed_kn, speed_kn), self.top_kn[call])
+            fuel_t_per_hour = self._fuel_t_per_hour_at(call, speed_kn)
+
+        # 3. On to whichever comes first, the next mile or the next time.
+        pace_kn = np.maximum(speed_kn - lost_kn, (1 - MOST_SEA_LOSS) * speed_kn) / time_factor
+        made_kn = pace_kn * share_kept
+        at_next_nm = time + (next_nm - miles) / made_kn
+        later = np.minimum(at_next_nm, next_time)
+        hours = later - time
+        further = np.where(at_next_nm <= next_time, next_nm, miles + made_kn * hours)
+        hours[conditions.engine_off] = 0
+        return Sailed(later, further, hours * fuel_t_per_hour, hours, pace_kn)
+
+    def _fuel_t_per_hour_at(self, call: Array, speed_kn: Array) -> Array:
+        """Above the ordered speed, by the vessel's curve if it has one, and otherwise by the cube law."""
+        ratio = speed_kn / self.speed_kn[call]
+        by_cube_law: Array = self.fuel_t_per_hour[call] * ratio * ratio * ratio
+        if not len(self.curves):
+            return by_cube_law
+        by_curve = np.interp(speed_kn + CURVE_SPACING_KN * self.schedule.carrier[call], *self.curves)
+        return np.where(self.has_curve[call] & (ratio > 1), by_curve, by_cube_law)
+
+    def _sea_state(self, seas: Seas, call: Array, run: Array, time: Array) -> tuple[Array, Array]:
+        """The knots that each vessel loses, and when that may change."""
+        step = (time / seas.step_hours + NUDGE).astype(int) - seas.first_step
+        step = np.clip(step, 0, seas.last_step)
+        cell = (step * len(self.world.scenario.vessels) + self.schedule.carrier[call]) * self.world.count + run
+        lost_kn = seas.loss_kn.take(seas.state.take(cell))
+        changes = (seas.first_step + step + seas.lasts.take(cell)) * seas.step_hours
+        return lost_kn, np.where(step < seas.last_step, changes, inf)
 
     def _add_storms(self, conditions: Conditions, call: Array, run: Array, miles: Array, time: Array) -> None:
+        """Changes the known conditions, in place, by the storms that each run has drawn."""
         next_nm, next_time, loss, _ = conditions
-        storms, days = self.world.storms, self.world.days
-        for stretch in self.stretches.swapaxes(0, 1):
-            from_nm, to_nm = stretch[0][call], stretch[1][call]
-            np.minimum(next_nm, np.where(miles < from_nm, from_nm, to_nm), out=next_nm, where=miles < to_nm)
-            inside = np.flatnonzero((miles >= from_nm) & (miles < to_nm))
-            zone, ahead = stretch[2:, call[inside]]
+        storms = self.world.storms
+        days = self.world.days
+        # Every leg's first stretch, then every leg's second, and so on.
+        for from_nm, to_nm, zone, from_ahead in self.stretches.swapaxes(0, 1):
+            enters = from_nm[call]
+            leaves = to_nm[call]
+            next_edge = np.where(miles < enters, enters, leaves)
+            np.minimum(next_nm, next_edge, out=next_nm, where=miles < leaves)
+
+            inside = np.flatnonzero((miles >= enters) & (miles < leaves))
             day = np.clip((time[inside] / 24 + NUDGE).astype(int) - days.start, 0, len(days))
-            cell = zone.astype(int), day, run[inside]
-            head, following = storms.head_loss[cell], storms.following_loss[cell]
-            loss[inside] = np.fmax(loss[inside], following + ahead * (head - following))
+            cell = (zone[call[inside]].astype(int), day, run[inside])
+            head_loss = storms.head_loss[cell]
+            following_loss = storms.following_loss[cell]
+            storm_loss = following_loss + from_ahead[call[inside]] * (head_loss - following_loss)
+            loss[inside] = np.fmax(loss[inside], storm_loss)
             midnight = np.where(day < len(days), 24.0 * (days.start + day + 1), inf)
             next_time[inside] = np.minimum(next_time[inside], midnight)
 
-    def _stretches(self, visit: Visit) -> list[tuple[float, ...]]:
-        """Inside a storm's area: the miles from and to, its zone, and how nearly the waves come from ahead."""
-        storms, found = self.world.storms, []
-        for zone, (storm, outline) in enumerate(zip(storms.zones, storms.outlines, strict=True)):
-            assert visit.way
-            spell, miles = Spell(storm.zone, outline, 0, 0, 1, "", 0, storm.wave_from_deg), visit.way.distance_nm
-            found += [(enter * miles, leave * miles, zone, ahead) for enter, leave, ahead in spell.losses(visit.way)]
-        return list(found)
+    def _set_speeds(self, number: int, visit: Visit, vessel: Vessel) -> None:
+        speed_kn = ordered_speed(vessel, visit.call)
+        top_kn = vessel.speed_kn.max
+        passage = self.schedule.situation.passage(vessel.id, visit.after)
+        if passage and passage.mark and passage.mark.made_kn is not None:
+            # Its fixes have shown how this leg goes, so the factor that was drawn for it does not apply.
+            self.time_factor[number] = 1
+            speed_kn = passage.speed_made(speed_kn)
+            top_kn = speed_kn if passage.urged else max(top_kn, speed_kn)
+        self.speed_kn[number] = speed_kn
+        self.top_kn[number] = top_kn
+        self.fuel_t_per_hour[number] = fuel_t_per_hour(vessel, speed_kn)
 
-    def _factors(self) -> Array:
-        schedule, world = self.schedule, self.world
+    def _stretches_in_storms(self, way: Way) -> list[Stretch]:
+        storms = self.world.storms
+        found = []
+        for zone, (storm, outline) in enumerate(zip(storms.zones, storms.outlines, strict=True)):
+            # With these losses, the loss on a course says how nearly the waves come from ahead.
+            probe = Spell(storm.zone, outline, 0, 0, loss=1, cause="", following_loss=0, from_deg=storm.wave_from_deg)
+            for enters, leaves, from_ahead in probe.losses(way):
+                found.append(Stretch(enters * way.distance_nm, leaves * way.distance_nm, zone, from_ahead))
+        return found
+
+    def _drawn_time_factors(self) -> Array:
+        """By how much longer each leg takes in each run."""
+        schedule = self.schedule
+        world = self.world
         factors = np.ones((schedule.size, world.count))
         for vessel, route in zip(world.scenario.vessels, schedule.routes, strict=False):
-            behind = sum(visit.begun and visit.way is not None for visit in schedule.forecast.voyages[vessel.id])
+            sailed = sum(visit.begun and visit.way is not None for visit in schedule.forecast.voyages[vessel.id])
             legs = [number for number in route if schedule.visits[number].way]
-            factors[legs] = world.leg_factors(vessel.id, range(behind, behind + len(legs)))
-        for number, visit in enumerate(schedule.visits if world.port_factors else ()):
-            ends = (visit.call.port, visit.origin if isinstance(visit.origin, str) else "")
-            factors[number] *= np.max([world.port_factors[port] for port in ends if port], axis=0)
+            factors[legs] = world.leg_factors(vessel.id, range(sailed, sailed + len(legs)))
+        if world.port_factors:
+            for number, visit in enumerate(schedule.visits):
+                ports = [port for port in (visit.call.port, visit.origin) if port and isinstance(port, str)]
+                factors[number] *= np.max([world.port_factors[port] for port in ports], axis=0)
         return factors

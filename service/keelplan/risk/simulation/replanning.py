@@ -1,7 +1,7 @@
 """One run with the replanner in the loop.
 
 The same event loop moves the ships, from one report to the next. At each report the fleet is told what has happened,
-and its own core decides whether to ask for a repair. So repairs are ranked as the service ranks them.
+and its own core decides whether to ask for a repair.
 """
 
 from copy import copy
@@ -16,12 +16,16 @@ from keelplan.fleet.pace import SAME_SPEED_SHARE
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Begun, Mark, Passage, Situation, ordered_speed
 from keelplan.planning.ladder import solve
-from keelplan.risk.simulation.accounts import fuel_bought_t, settle
+from keelplan.risk.simulation.accounts import account_for
+from keelplan.risk.simulation.costs import fuel_cost
+from keelplan.risk.simulation.history import History
+from keelplan.risk.simulation.log import Log, Positions
 from keelplan.risk.simulation.runs import Runs
+from keelplan.risk.simulation.sales import cut_sales
 from keelplan.risk.simulation.schedule import Schedule
-from keelplan.risk.simulation.stocks import Stock, cut_sales, stocks_of
-from keelplan.risk.simulation.voyages import Log, Positions, follow
-from keelplan.risk.simulation.world import World, told
+from keelplan.risk.simulation.stocks import Stock, stocks_of
+from keelplan.risk.simulation.voyages import follow
+from keelplan.risk.simulation.world import World, with_storms_and_closures
 
 # Stands in for an event's id, as the cause of all that the simulator tells the fleet.
 REPORT = "report"
@@ -38,6 +42,7 @@ class Replanning:
     iterations: int = 200  # of a search. Repairs end by count, so that a run can be repeated.
     report_hours: float = 24
     most_seconds: float = 60  # for one repair, only as a safeguard
+    as_in_the_papers: bool = False  # For a study that repeats a paper. Otherwise repairs are chosen as in the service.
 
 
 def run_with_replanner(situation: Situation, world: World, replanning: Replanning) -> Runs:
@@ -55,6 +60,7 @@ def run_with_replanner(situation: Situation, world: World, replanning: Replannin
 class _Run:
     def __init__(self, situation: Situation, world: World, replanning: Replanning) -> None:
         self.world = world
+        self.replanning = replanning
         self.first = evaluate(situation)
         self.begun = set(situation.begun)
         self.revisions: list[Revision] = []
@@ -67,7 +73,7 @@ class _Run:
 
         own = _own_copy(self.first, replanning)
         self.fleet = Fleet.for_simulation(own, REPORT)
-        self.fleet.observe(told(own, world, until=situation.now + NOTICE_HOURS), REPORT)
+        self.fleet.observe(with_storms_and_closures(own, world, until=situation.now + NOTICE_HOURS), REPORT)
 
     def repair(self) -> None:
         while True:
@@ -75,7 +81,7 @@ class _Run:
             request = self.fleet.request()
             if ticket is None or request is None:
                 return
-            answer = solve(request)
+            answer = solve(replace(request, as_in_the_papers=self.replanning.as_in_the_papers))
             self.repairs_cut_short += answer.outcome == "deadline"
             self.last_repair = request.situation.now
             self.fleet.answer(ticket, answer)
@@ -93,7 +99,7 @@ class _Run:
         for route in schedule.routes:
             for number in route:
                 call = schedule.calls[number]
-                happened = self._with_leg_so_far(call, log.of_calls(number, number + 1))
+                happened = self._with_leg_so_far(call, log.of_call(number))
                 if log.start[number, 0] < until:
                     self._begin_call(situation, call, happened, schedule.products)
                 elif not schedule.is_guest[number]:
@@ -109,13 +115,12 @@ class _Run:
         calls = [call for call, _ in self.made]
         no_calls = Log.blank(calls=0, runs=1, products=len(situation.scenario.products))
         log = Log.joined([no_calls, *(happened for _, happened in self.made)])
-        runs = settle(self.first, calls, log, stocks_of(self.first, self.world), self.world.uncertainty.is_certain)
+        stocks = stocks_of(self.first, self.world)
+        runs = account_for(History(self.first, calls, log), stocks, self.world.uncertainty.is_certain)
 
         # A vessel is still under way only if a revision took its calls away while it was at sea.
         for name, leg in self.underway.items():
-            vessel = situation.scenario.vessel_by_id[name]
-            fuel_t = fuel_bought_t(vessel, leg.fuel_t, leg.engine_hours, leg.leaving, situation.now - leg.depart)
-            runs.costs["fuel"] += fuel_t[0] * situation.scenario.fuel_price_per_t
+            runs.costs["fuel"] += fuel_cost(situation, situation.scenario.vessel_by_id[name], leg, 0)
 
         runs.replans += len(self.revisions)
         for revision in self.revisions:
@@ -154,7 +159,7 @@ class _Run:
         situation.plan = [as_made if other.id == call.id else other for other in situation.plan]
 
     def _report(self, before: Situation, now: float) -> None:
-        situation = told(before, self.world, before.now + NOTICE_HOURS, now + NOTICE_HOURS)
+        situation = with_storms_and_closures(before, self.world, before.now + NOTICE_HOURS, now + NOTICE_HOURS)
         situation.now = now
         has_news = situation.spells != before.spells or situation.port_outages != before.port_outages
         is_time_to_look = now - self.last_repair >= SECOND_LOOK_HOURS
@@ -199,6 +204,6 @@ def _mark_position(situation: Situation, schedule: Schedule, number: int, positi
 def _gauge_tanks(situation: Situation, schedule: Schedule, log: Log, stocks: list[Stock], now: float) -> None:
     for stock in stocks:
         product = stock.tank.product
-        curve = stock.levels(log, stock.served_by(schedule.calls), schedule.products.index(product))
+        curve = stock.levels(log, schedule.calls)
         tanks = situation.tanks[stock.port]
         tanks[product] = replace(tanks[product], time=now, level=float(curve.levels[0, -1]), cause=REPORT)

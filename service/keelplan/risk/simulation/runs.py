@@ -1,14 +1,14 @@
-"""What came of each run. Every array has one value a run, and run r of a seed meets the same chance under any plan."""
+"""The results of a simulation, run by run."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from keelplan.domain.outputs import ViolationKind
 from keelplan.risk.simulation.draws import Array
 
-# The violations that a run can end with. A delay is not among them: what it leads to is.
-KINDS = ("late", "early", "quantity", "unserved", "tank_max", "tank_min", "allocation", "slot", "pickup", "volume")
+KINDS: tuple[str, ...] = get_args(ViolationKind)
 COSTS = ("fuel", "ports", "penalties", "revenue", "charters", "purchases", "holding")
 
 Limit = tuple[str, str, str]  # port, product, and tank_max or tank_min
@@ -16,12 +16,14 @@ Limit = tuple[str, str, str]  # port, product, and tank_max or tank_min
 
 @dataclass
 class Runs:
-    costs: dict[str, Array]
+    """Every array has one value for each run."""
+
+    costs: dict[str, Array]  # by part
     by_kind: dict[str, Array]  # counts of violations
-    hours_late: Array
+    hours_late: Array  # summed over the orders that are served
     lateness: dict[str, Array]  # by order: hours, 0 if on time, and infinite if unserved
-    breaches: dict[Limit, Array]  # the peak, or what is lost; 0 if there is none
-    breach_times: dict[Limit, Array]  # infinite if there is none
+    breaches: dict[Limit, Array]  # the peak, or what is lost; 0 if there is no breach
+    breach_times: dict[Limit, Array]  # when it begins; infinite if there is no breach
     cool_downs: Array  # that the plan did not have
     calls_slipped: Array  # that began later than last published
     days_moved: Array  # from the first plan to what happened
@@ -30,8 +32,8 @@ class Runs:
     calls_changed: Array  # summed over the revisions
     repairs_cut_short: Array  # by the clock, so that they might not come out the same again
     orders: dict[str, tuple[str, float]]  # the port of each, and when its window closes
-    optional: frozenset[str]  # spot orders
-    certain: bool
+    optional: frozenset[str]  # the spot orders
+    certain: bool  # whether nothing was random
 
     def __len__(self) -> int:
         return len(self.hours_late)
@@ -54,9 +56,14 @@ class Runs:
 
     @classmethod
     def joined(cls, batches: list["Runs"]) -> "Runs":
-        def join(parts: list[Any]) -> Any:
-            if isinstance(parts[0], dict):
-                return {key: join([part[key] for part in parts]) for key in parts[0]}
-            return np.concatenate(parts) if isinstance(parts[0], np.ndarray) else parts[0]
+        """The runs of one batch after those of another."""
+        return cls(*(_joined([getattr(batch, field.name) for batch in batches]) for field in fields(cls)))
 
-        return cls(*(join([getattr(batch, field.name) for batch in batches]) for field in fields(cls)))
+
+def _joined(parts: list[Any]) -> Any:
+    first = parts[0]
+    if isinstance(first, dict):
+        return {key: _joined([part[key] for part in parts]) for key in first}
+    if isinstance(first, np.ndarray):
+        return np.concatenate(parts)
+    return first  # It is the same in every batch.

@@ -1,4 +1,4 @@
-"""The calls that have yet to begin, as arrays, so that each run can be at another call."""
+"""The calls that have yet to begin, as arrays, so that each run can be at a different call."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -7,32 +7,35 @@ from math import inf
 import numpy as np
 
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.timeline import Visit
 from keelplan.risk.simulation.draws import Array
 
 
 class Schedule:
-    """Calls are numbered by planned start, which settles a tie at a berth.
+    """Calls are numbered by planned start, and the lower number wins a tie at a berth.
 
-    Carriers are the vessels, and one more that makes the calls of all other parties' ships.
+    Each call has a carrier. The carriers are the vessels, and one more that stands for all other parties' ships.
     """
 
     def __init__(self, forecast: Forecast) -> None:
-        self.forecast, self.situation = forecast, forecast.situation
-        scenario = self.situation.scenario
+        scenario = forecast.situation.scenario
+        self.forecast = forecast
+        self.situation = forecast.situation
+        self.products = sorted(scenario.products)
         self.visits = sorted(forecast.ahead, key=lambda visit: (visit.planned, visit.call.id))
-        self.calls, self.products = [visit.call for visit in self.visits], sorted(scenario.products)
-        self.vessels = [scenario.vessel_by_id.get(call.vessel) for call in self.calls]
-        self.size = len(self.calls)  # It also stands for no call.
+        self.calls = [visit.call for visit in self.visits]
+        self.vessels = [scenario.vessel_by_id.get(call.vessel) for call in self.calls]  # None for another party's
+        self.size = len(self.calls)  # As the number of a call, it stands for none.
 
-        carriers = {vessel.id: number for number, vessel in enumerate(scenario.vessels)}
-        ports = {port.id: number for number, port in enumerate(scenario.ports)}
-        self.carrier = np.array([carriers.get(call.vessel, len(carriers)) for call in self.calls], int)
-        self.port = np.array([ports[call.port] for call in self.calls], int)
+        carrier_numbers = {vessel.id: number for number, vessel in enumerate(scenario.vessels)}
+        port_numbers = {port.id: number for number, port in enumerate(scenario.ports)}
+        guests = len(scenario.vessels)
+        self.carrier = np.array([carrier_numbers.get(call.vessel, guests) for call in self.calls], int)
+        self.port = np.array([port_numbers[call.port] for call in self.calls], int)
         self.planned = floats(visit.planned for visit in self.visits)
-        self.is_guest = self.carrier == len(carriers)
+        self.is_guest = self.carrier == guests
 
-        self.routes: list[list[int]] = [[] for _ in range(len(carriers) + 1)]
+        # Each carrier's calls in order, and for each call the next of its carrier.
+        self.routes: list[list[int]] = [[] for _ in range(guests + 1)]
         for number, carrier in enumerate(self.carrier):
             self.routes[carrier].append(number)
         self.following = np.full(self.size, self.size)
@@ -40,14 +43,10 @@ class Schedule:
             for number, following in pairwise(route):
                 self.following[number] = following
 
-    def by_product(self, rows: Iterable[dict[str, float]], absent: float = 0.0) -> Array:
-        table = [[row.get(product, absent) for product in self.products] for row in rows]
+    def by_product(self, rows: Iterable[dict[str, float]]) -> Array:
+        """A table with a column for each product."""
+        table = [[row.get(product, 0.0) for product in self.products] for row in rows]
         return np.array(table, float).reshape(-1, len(self.products))
-
-    def is_next(self, visit: Visit) -> bool:
-        """Whether its vessel is on the way to it, or will be after a call that has begun."""
-        previous = self.forecast.visits.get(visit.after)
-        return previous is None or previous.begun
 
 
 def floats(values: Iterable[float]) -> Array:
@@ -55,8 +54,9 @@ def floats(values: Iterable[float]) -> Array:
 
 
 def padded(lists: Sequence[Sequence[Sequence[float]]], fields: int) -> Array:
-    """Lists of records, by field, place in the list, and list. The padding is infinite."""
-    table = np.full((fields, max(map(len, lists), default=0), len(lists)), inf)
+    """Lists of records as one array, indexed by field, place in the list, and list. Infinity pads the shorter lists."""
+    longest = max(map(len, lists), default=0)
+    table = np.full((fields, longest, len(lists)), inf)
     for column, records in enumerate(lists):
         if records:
             table[:, : len(records), column] = np.transpose(records)

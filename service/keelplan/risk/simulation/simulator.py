@@ -8,18 +8,21 @@ from keelplan.domain.uncertainty import Uncertainty
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import RateChange, Situation
 from keelplan.risk.parallel import parallel_map
-from keelplan.risk.simulation.accounts import settle
+from keelplan.risk.simulation.accounts import account_for
+from keelplan.risk.simulation.history import History
 from keelplan.risk.simulation.replanning import Replanning, run_with_replanner
 from keelplan.risk.simulation.runs import Runs
+from keelplan.risk.simulation.sales import cut_sales
 from keelplan.risk.simulation.schedule import Schedule
-from keelplan.risk.simulation.stocks import cut_sales, stocks_of
+from keelplan.risk.simulation.stocks import stocks_of
 from keelplan.risk.simulation.voyages import follow
-from keelplan.risk.simulation.world import World, last_hour, told
+from keelplan.risk.simulation.world import World, last_hour, with_storms_and_closures
 
 # A batch has at most so many runs, and so many numbers in its largest tables.
-BATCH_RUNS, BATCH_CELLS = 2_000, 8_000_000
-# Fewer batches than this are done before another process has started.
-FEWEST_SHARED = 4
+BATCH_RUNS = 2_000
+BATCH_CELLS = 8_000_000
+# With fewer batches than this, one process has finished them before a second has started.
+FEWEST_BATCHES_TO_SHARE = 4
 
 
 def simulate(
@@ -39,10 +42,11 @@ def simulate(
     uncertainty = uncertainty or situation.scenario.uncertainty or Uncertainty()
     size = 1 if replanning else _batch_size(situation, uncertainty)
     batches = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
-    label = ("runs" if replanning else f"batches of {size:,} runs") if progress else None
-    workers = workers if replanning or len(batches) >= FEWEST_SHARED else 1
+    if not replanning and len(batches) < FEWEST_BATCHES_TO_SHARE:
+        workers = 1
+    label = "runs" if replanning else f"batches of {size:,} runs"
     work = partial(simulate_batch, situation, uncertainty, seed, replanning)
-    return Runs.joined(parallel_map(work, batches, workers, label))
+    return Runs.joined(parallel_map(work, batches, workers, label if progress else None))
 
 
 def simulate_batch(
@@ -52,36 +56,50 @@ def simulate_batch(
     world = World(situation, uncertainty, seed, runs)
     if replanning:
         return run_with_replanner(situation, world, replanning)
-    schedule = Schedule(evaluate(situation))
-    log, stocks = follow(schedule, world)[0], stocks_of(schedule.forecast, world)
+    forecast = evaluate(situation)
+    schedule = Schedule(forecast)
+    log, _ = follow(schedule, world)
+    stocks = stocks_of(forecast, world)
     if world.recourse.quantities:
-        cut_sales(schedule.forecast, schedule.calls, log, stocks)
-    return settle(schedule.forecast, schedule.calls, log, stocks, uncertainty.is_certain)
+        cut_sales(forecast, schedule.calls, log, stocks)
+    return account_for(History(forecast, schedule.calls, log), stocks, uncertainty.is_certain)
 
 
 def sampled(situation: Situation, uncertainty: Uncertainty, seed: int, run: int) -> Situation:
     """A copy that knows this run's storms, port closures, production and consumption, for the evaluator."""
     world = World(situation, uncertainty, seed, range(run, run + 1))
-    knowing = told(situation, world)
+    knowing = with_storms_and_closures(situation, world)
     knowing.tanks = {port: dict(tanks) for port, tanks in situation.tanks.items()}
-    if world.uncertainty.production or world.uncertainty.consumption:
-        for stock in stocks_of(evaluate(situation), world):
-            periods = zip(pairwise(stock.corners.tolist()), stock.own_rates[0].tolist(), strict=True)
-            rates = tuple(RateChange("production", situation.now, *span, 24 * rate) for span, rate in periods)
-            news = situation.tanks[stock.port][stock.tank.product]
-            knowing.tanks[stock.port][stock.tank.product] = replace(news, rates=news.rates + rates)
+    if not (world.uncertainty.production or world.uncertainty.consumption):
+        return knowing
+    for stock in stocks_of(evaluate(situation), world):
+        periods = pairwise(stock.rate_changes.tolist())
+        drawn = tuple(
+            RateChange("production", situation.now, since, until, per_day=24 * per_hour)
+            for (since, until), per_hour in zip(periods, stock.own_rates[0].tolist(), strict=True)
+        )
+        news = situation.tanks[stock.port][stock.tank.product]
+        knowing.tanks[stock.port][stock.tank.product] = replace(news, rates=news.rates + drawn)
     return knowing
 
 
 def port_factors(situation: Situation, uncertainty: Uncertainty, seed: int, run: int) -> dict[str, float]:
-    """This run's `port_delays`. A leg takes the larger of its two ports'."""
-    factors = World(situation, uncertainty, seed, range(run, run + 1)).port_factors
-    return {port.id: float(factors[port.id][0]) if factors else 1.0 for port in situation.scenario.ports}
+    """This run's `port_delays`, by port. A leg takes the larger of its two ports'."""
+    drawn = World(situation, uncertainty, seed, range(run, run + 1)).port_factors
+    if not drawn:
+        return {port.id: 1.0 for port in situation.scenario.ports}
+    return {port: float(factors[0]) for port, factors in drawn.items()}
 
 
 def _batch_size(situation: Situation, uncertainty: Uncertainty) -> int:
-    scenario, seas, hours = situation.scenario, uncertainty.resolved.sea_states, last_hour(situation) - situation.now
-    tables = sum(len(port.tanks) for port in scenario.ports) + 2 * len(uncertainty.resolved.storms or ()) + 1
-    cells = len(situation.plan) * (12 + len(scenario.products)) + 2 * tables * hours / 24
-    cells += len(scenario.vessels) * hours / seas.step_hours if seas else 0
-    return max(min(BATCH_RUNS, int(BATCH_CELLS / cells)), 1)
+    """As many runs as keep a batch within BATCH_CELLS."""
+    scenario = situation.scenario
+    sources = uncertainty.resolved
+    hours = last_hour(situation) - situation.now
+    tanks = sum(len(port.tanks) for port in scenario.ports)
+    daily_tables = tanks + 2 * len(sources.storms or ()) + 1
+
+    cells_in_a_run = len(situation.plan) * (12 + 4 * len(scenario.products)) + 2 * daily_tables * hours / 24
+    if sources.sea_states:
+        cells_in_a_run += len(scenario.vessels) * hours / sources.sea_states.step_hours
+    return max(min(BATCH_RUNS, int(BATCH_CELLS / cells_in_a_run)), 1)
