@@ -4,7 +4,6 @@ from keelplan.domain import events, limits
 from keelplan.domain.base import RejectedError, figure, stamp, to_hours
 from keelplan.domain.problems import require_known, require_room
 from keelplan.fleet import business, gauges, outages, reports, weather
-from keelplan.fleet.gauges import FOREVER as FOREVER
 from keelplan.fleet.progress import record
 from keelplan.fleet.state import NEVER, FleetState
 from keelplan.forecast.evaluator import Forecast

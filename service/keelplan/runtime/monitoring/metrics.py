@@ -126,7 +126,7 @@ class Metrics:
             gauges.repair_asked_at = received
         gauges.horizon = state.situation.start * 3600, state.situation.end * 3600
         violations = Tally(violation.kind for violation in state.violations.values())
-        warnings = Tally(warning.kind for warning in (*state.warnings.values(), *state.outlook.warnings.values()))
+        warnings = Tally(warning.kind for warning in state.open_warnings())
         gauges.samples = [
             *(("open_violations", (kind,), violations[kind]) for kind in get_args(ViolationKind)),
             *(("open_warnings", (kind,), warnings[kind]) for kind in LASTING_WARNINGS),
