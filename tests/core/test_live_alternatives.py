@@ -32,7 +32,7 @@ def desk(found):
 
 
 def handover(desk):
-    return desk.of("alternatives")[-1].alternatives[0]
+    return desk.of("alternatives")[-1].alternatives[-1]
 
 
 def pick(hour, number, revision=1):
@@ -42,13 +42,14 @@ def pick(hour, number, revision=1):
 def test_they_follow_the_proposal_and_trade_stability_for_cost(desk):
     (proposal,), (output,) = desk.revisions, desk.of("alternatives")
     assert (proposal.alternatives, output.revision, desk.view.awaiting_approval, desk.enquiry) == (None, 1, 1, None)
-    first, second = output.alternatives  # The second also loads at once, so as to sail slowly.
-    assert (first.number, second.number, first.cost.total) == (1, 2, 100_000)
-    assert second.cost.total == pytest.approx(100_000 * (1800 / 149 / 15) ** 2, rel=0.003)
+    # V1 can hurry less and move the delivery to the end of its window: 1,800 miles in 110 hours, at 16.4 knots.
+    first, second = output.alternatives
+    assert (first.number, second.number, second.cost.total) == (1, 2, 100_000)
+    assert first.cost.total == pytest.approx(250_000 * (16.4 / 15) ** 2)
     assert all(own.plan != proposal.plan for own in output.alternatives)
     assert {call.vessel for call in proposal.plan} == {"V1"}
     assert {call.vessel for call in handover(desk).plan} == {"V2"}
-    assert second.stability.sp >= first.stability.sp > proposal.stability.sp
+    assert second.stability.sp > first.stability.sp == proposal.stability.sp
     assert f"It costs {proposal.cost.total - handover(desk).cost.total:,.0f} less than" in describe(output)
 
 

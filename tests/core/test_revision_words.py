@@ -1,8 +1,6 @@
 """What a revision says of its changes, its cost and the pins that it breaks."""
 
-import json
 from io import BytesIO
-from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -14,6 +12,7 @@ from keelplan.files.sheets.revision_pages import revision_workbook
 from keelplan.forecast import purposes
 from keelplan.forecast.changes import call_changes
 from support.builders import at, breakdown, deliver, event, load, order, scenario, two_vessels
+from support.faults import fault
 from support.revising import revised
 from support.worked import due, laden, ship, stock, world
 
@@ -147,9 +146,7 @@ def test_a_pin_that_holds_is_not_mentioned():
 
 
 def test_a_long_time_is_in_days_and_a_date_in_another_year_says_so():
-    folder = Path(__file__).parent / "no-year"
-    fields = json.loads((folder / "scenario.json").read_text())
-    outage = json.loads((folder / "events.jsonl").read_text())
+    fields, (outage,) = fault("no-year")
     plan = [call | {"start": "2028-01-08T06:15:00Z"} if call["id"] == "D05" else call for call in fields["plan"]]
     text = describe(revised(fields, outage, plan=plan))
     assert "moves 354 days later, from 19 Jan 2027 08:00 UTC to 8 Jan 2028 06:15 UTC" in text

@@ -1,12 +1,12 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from support.builders import event
 from support.desk import Desk
-from support.enumeration import CALL_COST, Problem, distance
+from support.enumeration import Problem, distance
 from support.sampling import SAMPLES
 
 
@@ -23,31 +23,35 @@ def disruptions(draw):
     old = draw(st.sampled_from(plans))
     day, port, vessel = draw(st.sampled_from(old))
     outage = draw(st.sampled_from([vessel, vessel, port])), draw(st.integers(0, day)), day + draw(st.integers(1, 4))
-    disrupted = replace(calm, outage=outage)
+    disrupted = replace(calm, outage=outage, late_cost=draw(st.sampled_from([None, None, 100, 30_000])))
     repairs = list(disrupted.plans())
     assume(repairs)
     return disrupted, old, repairs
 
 
 @pytest.mark.parametrize("metric", ["sp", "spv", "vd", "vdv", "qd", "shift", "cost"])
-@settings(max_examples=max(SAMPLES - 4, 1))  # Each takes seconds to prove.
+# Each takes seconds to prove, which is too long to shrink a failure.
+@settings(max_examples=max(SAMPLES - 4, 1), phases=[Phase.generate])
 @given(disruption=disruptions(), allowance=st.sampled_from([0, 1200, 50_000]))
 def test_the_repair_is_the_best_of_all_plans(metric, disruption, allowance):
     problem, old, repairs = disruption
-    budget = allowance / (CALL_COST * len(old))
-    cheapest = min(map(problem.cost, repairs))
-    limit = max(cheapest, problem.cost(old)) * (1 + budget)
-
-    desk = Desk(problem.scenario(old, metric, budget))
+    desk = Desk(problem.scenario(old, metric, allowance / problem.operating_cost(old)))
     subject, first, last = problem.outage
     kind = "vessel" if subject in problem.vessels else "port"
     desk.send(event(f"{kind}_outage", 0, (24 * first, 24 * last), **{kind: subject}))
 
     (revision,) = desk.revisions
-    assert revision.remaining_violations == []
+    assert {violation.kind for violation in revision.remaining_violations} <= {"late"}
     if metric == "cost":
-        assert revision.cost.total == pytest.approx(cheapest, abs=10)
-    else:
-        best = min(distance(old, plan, metric) for plan in repairs if problem.cost(plan) <= limit)
-        assert revision.stability.of(metric) == pytest.approx(best, abs=0.1)
-        assert revision.cost.total <= limit + 10
+        assert revision.cost.total == pytest.approx(min(map(problem.cost, repairs)), abs=10)
+        return
+    possible = set(repairs)
+    repairs = [plan for plan in repairs if problem.is_needed_in_full(old, plan, possible)]
+    # An order is worth its charge, which is in the cost, and the allowance.
+    cheapest = min(repairs, key=lambda p: (problem.cost(p) + allowance * problem.let_down(p), problem.let_down(p)))
+    limit = max(problem.cost(cheapest), problem.cost(old)) + allowance
+    affordable = [plan for plan in repairs if problem.cost(plan) <= limit]
+    let_down, least = min((problem.let_down(plan), distance(old, plan, metric)) for plan in affordable)
+    assert len(revision.remaining_violations) == let_down
+    assert revision.stability.of(metric) == pytest.approx(least, abs=0.1)
+    assert revision.cost.total <= limit + 10

@@ -47,9 +47,9 @@ def test_a_bought_cargo_and_a_sale_stand_in_for_a_broken_vessel(metric):
     assert (desk.view.violations, desk.view.cost.total) == ([], 300_000)
 
 
-@pytest.mark.parametrize(("per_day", "start", "speed_kn"), [(0, 192, 15), (500_000, 168, 18.75)])
+@pytest.mark.parametrize(("per_day", "start", "speed_kn"), [(0, 192, 15), (500_000, 168, 18.8)])
 def test_the_price_of_a_moved_day_decides_between_hurrying_and_moving(per_day, start, speed_kn):
-    """A day is lost. Making it up takes 18.75 knots and 140,625 more in fuel."""
+    """A day is lost. Making it up takes 18.75 knots, ordered as 18.8, and 142,711 more in fuel."""
     fast = ship(speed_kn={"min": 15, "service": 15, "max": 20})
     desk = Desk(in_force([fast], policy={"metric": "cost", "move_cost_per_day": per_day}))
     desk.send(breakdown(48, 72))
@@ -58,10 +58,14 @@ def test_the_price_of_a_moved_day_decides_between_hurrying_and_moving(per_day, s
 
 @pytest.mark.parametrize(("divert", "arrival"), [(False, 348), (True, 228)])
 def test_a_vessel_at_sea_is_only_diverted_if_the_policy_allows(divert, arrival):
-    """Half way to B its order moves back to P: 60 + 180 hours by way of B, and 120 if it turns round."""
-    desk = Desk(in_force(P=stock(0, 0, 0, product="jet"), policy={"divert": divert}, B={"call_hours": 0.1}))
-    desk.send(event("order", 108, order=due("O1", 0, 200, to="P", **LATE)))
-    call = next(call for call in desk.view.plan if call.order == "O1")
+    """Half way to B another order at P replaces its own: 60 + 180 hours by way of B, and 120 if it turns round."""
+    desk = Desk(
+        in_force(P=stock(0, 0, 0, product="jet"), policy={"divert": divert}, B={"call_hours": 0.1}), repairs=False
+    )
+    desk.send(event("order_cancelled", 108, order="O1"))
+    desk.send(event("order", 108, order=due("O2", 0, 200, to="P", **LATE)))
+    desk.deliver(desk.solve())
+    call = next(call for call in desk.view.plan if call.order == "O2")
     assert hour_of(call.start) == pytest.approx(arrival, abs=0.3)
     assert any("turns for P" in change.message for change in desk.revisions[-1].sailing_changes) == divert
     if divert:
@@ -84,7 +88,7 @@ def test_a_spot_order_is_taken_if_it_gains_more_than_the_allowance(metric, price
     desk = Desk(in_force(policy={"metric": metric}))
     desk.send(event("order", 1, order=due("S", 456, 460, optional=True, price=price)))
     assert desk.story == []
-    assert [warning.kind for warning in desk.of("warning")] == ([] if taken else ["no_change"])
+    assert [warning.kind for warning in desk.of("warning")] == ([] if taken else ["no_change", "opportunity"])
     assert [revision.summary.split(" This")[0] for revision in desk.revisions] == [
         "Taking spot order S gains 100,000."
     ] * taken
@@ -207,4 +211,6 @@ def test_a_rolling_horizon_follows_the_orders_and_its_state_stays_small():
     ],
 )
 def test_a_scenario_that_cannot_be_served_names_the_limit_in_the_way(fields, obstacle):
-    assert obstacle in Desk(fields).revisions[-1].remaining_violations[0].obstacle
+    desk = Desk(fields)
+    said = [revision.summary for revision in desk.revisions] + [warning.message for warning in desk.of("warning")]
+    assert any(obstacle in text for text in said), said

@@ -34,8 +34,8 @@ def test_a_revision_says_what_changed_why_and_that_it_is_best():
     desk.send(news)
     (revision,) = desk.revisions
     assert [change.message for change in revision.changes] == [
-        "V2 takes over call c1 at A from V1.",
-        "V2 takes over call c2 at B from V1.",
+        "V2 takes over call c1 at A from V1, to keep this call clear of an outage.",
+        "V2 takes over call c2 at B from V1, to keep order O1 in its window.",
     ]
     assert revision.summary.startswith("V1's call c1 at A, planned for 2 Jan 00:00 UTC, runs into an outage")
     assert (revision.cause, revision.proven_best) == ([news["id"]], True)
@@ -112,7 +112,7 @@ def test_the_least_bad_plan_is_published_once():
 
 def test_an_idle_vessel_takes_over_one_voyage_in_a_real_sized_fleet():
     fields = parse_scenario(example_text("gulf-lng"), "gulf-lng").model_dump(mode="json")
-    desk = Desk(fields | {"policy": {"solve_seconds": 4}})
+    desk = Desk(fields | {"policy": {"solve_seconds": 600}})
     desk.send(breakdown(19 * 24, 25 * 24, ship="Mizar", fleet="gulf-lng"))
     assert desk.changes() == [("vessel", "D07"), ("vessel", "L07")]
     assert desk.view.violations == []

@@ -136,7 +136,7 @@ def test_the_command_prints_tables_and_draws(run):
     status, out, err = run(two_vessels(), [breakdown(1, 48), b"{"], "--most", "3", "--matrix", "--plot", "price.svg")
     assert status == 0
     assert [table in out for table in blocks("robustness.md", "text")] == [True, True]
-    assert "V2 takes over call c1 at A from V1." in out
+    assert "V2 takes over call c1 at A from V1, " in out
     assert "news.jsonl:2" in err
     assert "<svg" in Path("price.svg").read_text()
 

@@ -25,6 +25,7 @@ class Problem:
     orders: list  # (port, first day, last day)
     tank: tuple | None = None  # at A, in half cargoes: level and maximum; it gains one a day
     outage: tuple | None = None  # vessel or port, first day, day after the last
+    late_cost: int | None = None  # With one, a delivery may be a day late for so much.
 
     def is_out(self, subject, day):
         return self.outage is not None and self.outage[0] == subject and self.outage[1] <= day < self.outage[2]
@@ -36,7 +37,7 @@ class Problem:
             return
         port, first, last = self.orders[len(plan) // 2]
         for vessel in self.vessels:
-            for delivery in range(first, last + 1):
+            for delivery in range(first, last + 1 + (self.late_cost is not None)):
                 for loading in range(delivery - 1):
                     longer = (*plan, (loading, "A", vessel), (delivery, port, vessel))
                     if len({call[:2] for call in longer}) == len(longer) and self._can_sail(longer, vessel):
@@ -60,7 +61,29 @@ class Problem:
         taken = (sum(call[0] < day for call in plan[::2]) for day in range(DAYS + 1))
         return all(0 <= self.tank[0] + day - 2 * loads <= self.tank[1] for day, loads in enumerate(taken))
 
+    def let_down(self, plan):
+        return sum(call[0] > last for call, (_, _, last) in zip(plan[1::2], self.orders, strict=True))
+
+    def is_needed_in_full(self, old, plan, possible):
+        """Whether no vessel's calls and no start can go back to the old plan's without something faring worse.
+
+        Loadings are alike, so any of the old ones may have become any of the new.
+        """
+        for loadings in permutations(plan[::2]):
+            named = [call for pair in zip(loadings, plan[1::2], strict=True) for call in pair]
+            smaller = (_paired(own) for own in _with_a_part_taken_back(old, named))
+            if not any(own in possible and self._is_no_later(own, plan) for own in smaller):
+                return True
+        return False
+
+    def _is_no_later(self, plan, other):
+        days = zip(plan[1::2], other[1::2], self.orders, strict=True)
+        return all(call[0] <= max(rival[0], last) for call, rival, (_, _, last) in days)
+
     def cost(self, plan):
+        return self.operating_cost(plan) + (self.late_cost or 0) * self.let_down(plan)
+
+    def operating_cost(self, plan):
         total = CALL_COST * len(plan)
         for vessel, (start, fuel) in self.vessels.items():
             stops = [start, *(port for _, port, own in sorted(plan) if own == vessel)]
@@ -77,19 +100,41 @@ class Problem:
             else builders.load(f"c{i}", vessel, 24 * day)
             for i, (day, port, vessel) in enumerate(plan)
         ]
+        terms = {"grace_hours": 0}
+        if self.late_cost is not None:
+            terms = {"grace_hours": 24, "late_cost_per_day": self.late_cost, "early_cost_per_day": 10 * CALL_COST}
         return builders.scenario(
-            {"metric": metric, "cost_budget": budget, "solve_seconds": 120},
+            {"metric": metric, "cost_budget": budget, "solve_seconds": 600, "notice_hours": 0},
             end=builders.at(24 * DAYS),
             fuel_price_per_t=1,
             ports=[ports[0] | {"tanks": tanks}, *ports[1:]],
             routes=[builders.route(*pair, 240 * days) for pair, days in SEA_DAYS.items()],
             vessels=[builders.vessel(v, p, speed_kn=speeds, fuel_t_per_day=f) for v, (p, f) in self.vessels.items()],
             orders=[
-                builders.order(f"O{i}", 24 * first, 24 * last, port, breach_cost=None, grace_hours=0)
+                builders.order(f"O{i}", 24 * first, 24 * last, port, breach_cost=None, **terms)
                 for i, (port, first, last) in enumerate(self.orders)
             ],
             plan=calls,
         )
+
+
+def _with_a_part_taken_back(old, new):
+    for i, (was, call) in enumerate(zip(old, new, strict=True)):
+        if call[0] != was[0]:
+            yield [*new[:i], (was[0], *call[1:]), *new[i + 1 :]]
+    for vessel in {call[2] for call in old}:
+        own = [i for i, was in enumerate(old) if was[2] == vessel]
+        if own == [i for i, call in enumerate(new) if call[2] == vessel] and any(old[i] != new[i] for i in own):
+            yield [old[i] if i in own else call for i, call in enumerate(new)]
+
+
+def _paired(calls):
+    """With each delivery after the loading that its vessel makes last before it."""
+    plan = []
+    for delivery in calls[1::2]:
+        earlier = [call for call in calls[::2] if call[2] == delivery[2] and call[0] < delivery[0]]
+        plan += [max(earlier, default=None), delivery]
+    return tuple(plan)
 
 
 def _legs(plan):

@@ -10,16 +10,18 @@ from typing import Any
 from keelplan.cli import render
 from keelplan.cli.offline import with_options
 from keelplan.domain.base import InputError, figure, from_hours, stamp
-from keelplan.domain.outputs import Output, Rejected
+from keelplan.domain.outputs import Change, Output, Rejected
 from keelplan.domain.scenario import Scenario
 from keelplan.files.scenarios import load_scenario
 from keelplan.files.text import require_file
 from keelplan.forecast.changes import call_changes, sailing_changes
 from keelplan.forecast.evaluator import Forecast, evaluate
+from keelplan.forecast.purposes import with_purposes
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.alternatives import Alternative, stability_metric
 from keelplan.planning.alternatives import alternatives as find_alternatives
 from keelplan.planning.matrix import METRICS, Matrix, matrix_of
+from keelplan.planning.obstacles import explained
 from keelplan.planning.request import Request
 from keelplan.risk.plotting import plot, require_plot
 from keelplan.risk.simulation.report import table
@@ -105,12 +107,20 @@ def _after(base: Forecast, alternative: Alternative) -> Forecast:
     return evaluate(with_plan(base, alternative.answer.plan or []))
 
 
+def _changes(base: Forecast, after: Forecast) -> tuple[list[Change], list[Change]]:
+    """Of calls, and of speeds and routes, each with what it is for."""
+    calls = call_changes(base.situation.plan, after.situation.plan, base.situation.now)
+    named = with_purposes(base, after, calls + sailing_changes(base, after))
+    return named[: len(calls)], named[len(calls) :]
+
+
 def _as_json(base: Forecast, alternative: Alternative) -> dict[str, Any]:
     after = _after(base, alternative)
+    changes, sailings = _changes(base, after)
     lists: dict[str, list[Any]] = {
-        "changes": call_changes(base.situation.plan, after.situation.plan),
-        "sailing_changes": sailing_changes(base, after),
-        "remaining_violations": after.violations,
+        "changes": changes,
+        "sailing_changes": sailings,
+        "remaining_violations": explained(after, base, alternative.answer.outcome),
         "plan": after.situation.plan,
     }
     return {
@@ -131,7 +141,7 @@ def _lines(base: Forecast, found: list[Alternative]) -> list[str]:
         money = one.cost.total, one.cost.total - found[-1].cost.total
         figures = (number, one.changes, *one.stability.model_dump().values(), *money, len(after.violations))
         rows.append((*map(figure, figures), ", ".join(note for note, holds in notes.items() if holds)))
-        changes = call_changes(base.situation.plan, after.situation.plan) + sailing_changes(base, after)
+        changes = [change for own in _changes(base, after) for change in own]
         heading = f"Alternative {number}" if changes else f"Alternative {number} keeps the plan in force."
         details += ["", heading]
         details += [f"    - {change.message}" for change in changes]

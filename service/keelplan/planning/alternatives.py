@@ -13,6 +13,7 @@ from keelplan.planning.effort import SHORTEST_SECONDS
 from keelplan.planning.judge import NOTABLE_SHARE
 from keelplan.planning.ladder import search
 from keelplan.planning.methods import Methods
+from keelplan.planning.obvious.repairs import ObviousRepairs
 from keelplan.planning.ranking import Candidate
 from keelplan.planning.request import Answer, Outcome, Request
 
@@ -40,19 +41,13 @@ def alternatives(
     front, until = _Front(request, known), monotonic() + request.seconds
     ends = [front.within(LARGEST), replace(request, metric="cost")]
     queue = ends if front.has_known or request.metric == "cost" else [request, *ends]
-    for left in range(len(queue) + most - 1, 0, -1):
+    for _ in range(len(queue) + most - 1):
         wanted = queue.pop(0) if queue else front.cheapest_again() or front.next_between()
         if wanted is None or (seconds := until - monotonic()) < SHORTEST_SECONDS:
             break
-        # Searches often end early, so each may take more than its even share.
-        front.search(replace(wanted, seconds=seconds if ends_by_count(request) else seconds / (0.3 + 0.7 * left)))
+        front.search(replace(wanted, seconds=seconds))
         report(front.shortlist(most))
     return front.shortlist(most)
-
-
-def ends_by_count(request: Request) -> bool:
-    """Whether its searches end by count, so that the clock must not steer them."""
-    return request.situation.scenario.policy.iterations is not None
 
 
 def stability_metric(request: Request) -> Metric:
@@ -66,6 +61,8 @@ class _Front:
     def __init__(self, request: Request, known: Iterable[list[Call]]) -> None:
         self.request, self._steady = request, replace(request, metric=stability_metric(request))
         self.judge = Methods(self._steady, lambda answer: None).judge
+        if self._steady.is_sparing:
+            ObviousRepairs(self.judge).offer_all()
         taken = [self.judge.offer(plan, has_margin=True) for plan in known]
         self.has_known = any(taken)
         self._outcomes: list[tuple[list[Call], Outcome]] = []
@@ -85,6 +82,9 @@ class _Front:
         self._outcomes.append((methods.judge.best.plan, outcome))
         for candidate in methods.judge.candidates:
             self.judge.offer(candidate.plan, candidate.has_margin, candidate.gap)
+        if request.metric == self.request.metric == "cost":
+            # The policy would publish this plan, with the savings that a repair leaves out.
+            self.judge.take_as_it_is(methods.judge.best.plan)
 
     def cheapest_again(self) -> Request | None:
         """Once: the most stable of the repairs that cost next to the least. A search for cost minds no metric."""

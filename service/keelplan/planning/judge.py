@@ -75,6 +75,10 @@ class Judge:
             self._finish(candidate)
         return candidate
 
+    def take_as_it_is(self, plan: list[Call]) -> None:
+        """A plan that another judge has finished, under another metric."""
+        self._admit(self.measure(plan))
+
     def offer_the_likely(self, drafts: list[Candidate]) -> None:
         """Of drafts that hold little that is needless, only those that would win or set the budget get a last pass."""
         drafts = list(drafts)

@@ -6,7 +6,6 @@ from time import monotonic
 
 from keelplan.domain.base import LARGEST
 from keelplan.domain.scenario import Metric
-from keelplan.planning.alternatives import ends_by_count
 from keelplan.planning.buffered import without_buffers
 from keelplan.planning.ladder import search
 from keelplan.planning.methods import Methods
@@ -100,7 +99,9 @@ def _solve(methods: Methods, pool: _Pool) -> bool | None:
 
 def _search(request: Request, pool: _Pool, until: float) -> None:
     for done, metric in enumerate(METRICS):
-        seconds = max(until - monotonic(), 0) / (1 if ends_by_count(request) else len(METRICS) - done)
+        seconds = max(until - monotonic(), 0)
+        if request.situation.scenario.policy.iterations is None:
+            seconds /= len(METRICS) - done
         methods = Methods(replace(request, metric=metric, seconds=seconds), lambda answer: None)
         methods.judge.offer(pool.judge.best.plan)
         search(methods)

@@ -68,6 +68,15 @@ def _handovers(trial: Trial) -> Plans:
         routes = trial.bench.routes(calls).values()
         for handed in [calls, *(voyage for route in routes for voyage in voyages_in(route))]:
             yield from _sound(_with_old_legs(trial, with_calls(trial.plan, [old[call.id] for call in handed])))
+            yield _given_back(trial, handed)
+
+
+def _given_back(trial: Trial, calls: list[Call]) -> list[Call]:
+    """The calls return to their own vessels, but keep the times that the repair has given them."""
+    old = trial.bench.old
+    if any((old[call.id].order, old[call.id].port) != (call.order, call.port) for call in calls):
+        return trial.plan
+    return _restored(trial, calls, ("vessel", *LEG, *QUANTITY))
 
 
 def _added(trial: Trial) -> Plans:

@@ -90,9 +90,11 @@ def _round_quantities(trial: Trial, names: list[str]) -> None:
         rounded = [_with_round_quantities(trial, call, rounding) for call in calls]
         if rounded == calls or trial.attempt(with_calls(trial.plan, rounded), exactly=True):
             return
-    # A loading that is hemmed in on both sides gives up a part of a step, which is less than can be measured.
+    # A loading that is hemmed in on both sides passes one limit by a part of a step: less than can be measured.
     if len(calls) == 1 and calls[0].loads and not calls[0].order:
-        trial.attempt(with_calls(trial.plan, [_with_round_quantities(trial, calls[0], step_down)]))
+        for rounding in (step_down, step_up):
+            if trial.attempt(with_calls(trial.plan, [_with_round_quantities(trial, calls[0], rounding)])):
+                return
 
 
 def _with_round_quantities(trial: Trial, call: Call, rounding: Rounding) -> Call:

@@ -16,7 +16,15 @@ from keelplan.fleet.state import FleetState, Outlook
 from keelplan.planning.request import Answer, Outcome
 
 SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300)
-LASTING_WARNINGS: tuple[WarningKind, ...] = ("silent", "off_track", "at_anchor", "slow", "at_risk")
+LASTING_WARNINGS: tuple[WarningKind, ...] = (
+    "silent",
+    "off_track",
+    "at_anchor",
+    "slow",
+    "at_risk",
+    "opportunity",
+    "unscheduled",
+)
 
 _GAUGES = {
     "open_violations": ("Violations that are open.", "kind"),
