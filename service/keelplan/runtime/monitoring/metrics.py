@@ -16,7 +16,15 @@ from keelplan.fleet.state import FleetState, Outlook
 from keelplan.planning.request import Answer, Outcome
 
 SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300)
-LASTING_WARNINGS: tuple[WarningKind, ...] = ("silent", "off_track", "at_anchor", "slow", "at_risk")
+LASTING_WARNINGS: tuple[WarningKind, ...] = (
+    "silent",
+    "off_track",
+    "at_anchor",
+    "slow",
+    "at_risk",
+    "opportunity",
+    "unscheduled",
+)
 
 _GAUGES = {
     "open_violations": ("Violations that are open.", "kind"),
@@ -126,7 +134,7 @@ class Metrics:
             gauges.repair_asked_at = received
         gauges.horizon = state.situation.start * 3600, state.situation.end * 3600
         violations = Tally(violation.kind for violation in state.violations.values())
-        warnings = Tally(warning.kind for warning in (*state.warnings.values(), *state.outlook.warnings.values()))
+        warnings = Tally(warning.kind for warning in state.open_warnings())
         gauges.samples = [
             *(("open_violations", (kind,), violations[kind]) for kind in get_args(ViolationKind)),
             *(("open_warnings", (kind,), warnings[kind]) for kind in LASTING_WARNINGS),
