@@ -22,6 +22,7 @@ from typing import Any, TypeVar, cast
 from keelplan.rules import arithmetic
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
 Array = Any
 
 PACKAGES = ("alns/kernels", "shuttles/kernels")
@@ -40,12 +41,21 @@ def record(whole: str, real: str) -> Any:
     return [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
 
 
+def fields(kind: type[T]) -> type[T]:
+    """Makes a class of annotated fields usable as the type of a numpy array of records. It has no instances."""
+    sizes = {int: "i8", bool: "i8", float: "f8"}
+    layout = [(name, sizes[annotation]) for name, annotation in kind.__annotations__.items()]
+    cast(Any, kind).dtype = import_module("numpy").dtype(layout)
+    return kind
+
+
 def kernel(function: F) -> F:
     """Called from other kernels only."""
     return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def inlined(function: F) -> F:
+    """A small kernel, which the compiler copies into each caller."""
     return _compiled(function, **INLINED)
 
 
@@ -114,7 +124,8 @@ def compile_in_background() -> None:
         begun.touch(exist_ok=False)
     except OSError:
         return
-    quiet, command = subprocess.DEVNULL, [sys.executable, "-P", "-m", "keelplan", "compile"]
+    quiet = subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", "keelplan", "compile"]
     subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=os.environ | {SETTING: str(_root())})
 
 
