@@ -25,7 +25,7 @@ from support.desk import Desk
 from support.mixtures import mishap
 from support.risky import careless, example, situation_of, stormy, table
 from support.sampling import SAMPLES
-from support.worked import ship, stock, window, world
+from support.worked import fob, ship, stock, window, world
 
 SEEDS = range(max(7 * SAMPLES, 49))
 NO_RECOURSE = {"speed_up": False, "cool_down": False, "quantities": False}
@@ -209,3 +209,12 @@ def test_a_run_that_stops_for_reports_ends_as_one_that_does_not(seed, monkeypatc
     assert stepped.days_moved == pytest.approx(straight.days_moved, abs=1e-3)
     assert (stepped.by_kind, stepped.cool_downs) == (straight.by_kind, straight.cool_downs)
     assert situation == before
+
+
+def test_a_lifting_that_spans_a_report_takes_what_is_produced_until_it_ends():
+    """It runs from hour 84 to hour 108, by when 10,000 a day have made 45,000."""
+    fields = world(orders=[], A=stock(0, 900_000, 20_000), sales=fob(0, 100_000, 2))
+    fields["plan"] = [load("c", "FOB", 84, quantity=50_000)]
+    halved = Uncertainty(production=table((0.5, 1)))
+    runs = simulate(situation_of(fields), halved, 1, replanning=Replanning(report_hours=96))
+    assert runs.costs["revenue"] == pytest.approx(2 * 45_000)

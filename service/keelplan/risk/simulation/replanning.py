@@ -92,9 +92,9 @@ class _Run:
         situation = self._without_guesses()
         schedule = Schedule(evaluate(copy(situation)))
         log, positions = follow(schedule, self.world, until)
-        stocks = stocks_of(schedule.forecast, self.world, until)
-        if self.world.recourse.quantities:
-            cut_sales(schedule.forecast, schedule.calls, log, stocks)
+        if self.world.recourse.quantities and situation.scenario.sales:
+            # A lifting that goes on past the report can take what is produced after it.
+            cut_sales(schedule.forecast, schedule.calls, log, stocks_of(schedule.forecast, self.world))
 
         for route in schedule.routes:
             for number in route:
@@ -107,7 +107,7 @@ class _Run:
                     _mark_position(situation, schedule, number, positions, until)
                     break
         if until < inf:
-            _gauge_tanks(situation, schedule, log, stocks, until)
+            _gauge_tanks(situation, schedule, log, stocks_of(schedule.forecast, self.world, until), until)
             self._report(situation, until)
 
     def result(self) -> Runs:
