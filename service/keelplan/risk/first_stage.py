@@ -11,81 +11,108 @@ from keelplan.forecast.situation import Situation
 from keelplan.planning.judge import Judge
 from keelplan.planning.ranking import Candidate, precedes
 from keelplan.planning.request import Request
-from keelplan.risk.recourse import Terms, Weather
+from keelplan.risk.recourse import SecondStage, Terms
 
 SHIFTS_HOURS = (3, 6, 12, 24, 48, 96)
 EXCHANGE_CHANCE = 0.2
-# Most changes cannot be sailed even in a calm, and are quickly seen not to. They are not counted, up to a point.
+# A loading exchanges vessels with one of this many that follow it.
+EXCHANGE_REACH = 3
+# Most changes cannot be sailed even in a calm, which is quickly seen. Those are not counted, up to this many tries.
 TRIES_PER_CHANGE = 8
 
 
 class Searched(NamedTuple):
-    mean: float  # over the scenarios
+    mean: float  # of its cost over the scenarios
     plan: list[Call]
 
 
 def improve(calm: Situation, scenarios: list[Situation], terms: Terms, changes: int, seed: int) -> Searched:
     """A local search from the situation's plan. It tries so many changes that can be sailed.
 
-    In a calm, the plan keeps its pins and limits and violates no more than the given one does.
+    In a calm, the plan keeps its pins and limits and has no more violations than the given one.
     """
-    random, still, weathers = Random(seed), Weather(calm, terms), [Weather(own, terms) for own in scenarios]
+    random = Random(seed)
+    in_a_calm = SecondStage(calm, terms)
+    stages = [SecondStage(scenario, terms) for scenario in scenarios]
     judge = Judge(Request(calm, "cost", 0, Cost.of(), 0, "", as_in_the_papers=True), evaluate(calm))
     given = judge.offer(calm.plan)
     assert given
-    slowed = judge.offer(still.sailed(calm.plan, paths=False))
-    plan = slowed.plan if slowed and _is_as_sound(judge, slowed, given) else calm.plan
-    totals = [weather.outcome(plan).total for weather in weathers]
+
+    def if_sound(plan: list[Call]) -> Candidate | None:
+        """The plan at its cheapest speeds, unless it is worse in a calm than the given one."""
+        candidate = judge.offer(in_a_calm.sailed(plan, paths=False))
+        if candidate is None or len(candidate.forecast.violations) > len(given.forecast.violations):
+            return None
+        return None if precedes(judge.limits(given), judge.limits(candidate)) else candidate
+
+    slowed = if_sound(calm.plan)
+    plan = slowed.plan if slowed else calm.plan
+    totals = [stage.outcome(plan).total for stage in stages]
+    changes_tried = 0
     for _ in range(TRIES_PER_CHANGE * changes):
-        other = _exchanged(plan, random) if random.random() < EXCHANGE_CHANCE else _shifted(plan, random)
-        if any(call.start_hours < calm.now for call in other):
+        change = _exchanged if random.random() < EXCHANGE_CHANCE else _shifted
+        changed = change(plan, random)
+        if any(call.start_hours < calm.now for call in changed):
             continue
-        candidate = judge.offer(still.sailed(other, paths=False))
-        if candidate is None or candidate.plan == plan or not _is_as_sound(judge, candidate, given):
+        candidate = if_sound(changed)
+        if candidate is None or candidate.plan == plan:
             continue
-        if better := _totals_if_lower(weathers, candidate, totals):
-            plan, totals = candidate.plan, better
-        if not (changes := changes - 1):
+        if lower := _totals_if_lower(stages, candidate, totals):
+            plan = candidate.plan
+            totals = lower
+        changes_tried += 1
+        if changes_tried == changes:
             break
     return Searched(sum(totals) / len(totals), plan)
 
 
-def _is_as_sound(judge: Judge, candidate: Candidate, given: Candidate) -> bool:
-    more_violations = len(candidate.forecast.violations) > len(given.forecast.violations)
-    return not more_violations and not precedes(judge.limits(given), judge.limits(candidate))
+def _totals_if_lower(stages: list[SecondStage], candidate: Candidate, totals: list[float]) -> list[float] | None:
+    """The candidate's cost in each scenario, if their sum is lower than that of `totals`.
 
-
-def _totals_if_lower(weathers: list[Weather], candidate: Candidate, totals: list[float]) -> list[float] | None:
-    """The dearest scenarios first. It gives up once the rest could not make up for them even if they were calm."""
-    found, in_a_calm = list(totals), candidate.forecast.cost.total
-    gain, hope = 0.0, sum(max(total - in_a_calm, 0.0) for total in totals)
+    It prices the dearest scenarios first, and gives up once the rest could not make up for them even if they were calm.
+    """
+    calm_cost = candidate.forecast.cost.total
+    most_gains = [max(total - calm_cost, 0.0) for total in totals]
+    most_gain_left = sum(most_gains)
+    gain = 0.0
+    found = list(totals)
     for number in sorted(range(len(totals)), key=lambda number: -totals[number]):
-        if gain + hope <= 0:
+        if gain + most_gain_left <= 0:
             return None
-        found[number] = weathers[number].outcome(candidate.plan).total
-        gain, hope = gain + totals[number] - found[number], hope - max(totals[number] - in_a_calm, 0.0)
+        found[number] = stages[number].outcome(candidate.plan).total
+        gain += totals[number] - found[number]
+        most_gain_left -= most_gains[number]
     return found if gain > 1e-6 * candidate.cost.operating else None
 
 
 def _shifted(plan: list[Call], random: Random) -> list[Call]:
-    """One call, it and the next, or all of its vessel's before or after it."""
-    first = random.choice(plan)
-    route, shift = by_vessel(plan)[first.vessel], timedelta(hours=random.choice(SHIFTS_HOURS) * random.choice((-1, 1)))
-    at = route.index(first)
-    moved = {call.id for call in random.choice(([first], [first], route[at : at + 2], route[at:], route[: at + 1]))}
+    """Moves one call in time: alone, with the next, or with all of its vessel's calls before or after it."""
+    chosen = random.choice(plan)
+    shift = timedelta(hours=random.choice(SHIFTS_HOURS) * random.choice((-1, 1)))
+    route = by_vessel(plan)[chosen.vessel]
+    place = route.index(chosen)
+    # A call alone is listed twice, so that it is twice as likely.
+    groups = ([chosen], [chosen], route[place : place + 2], route[place:], route[: place + 1])
+    moved = {call.id for call in random.choice(groups)}
     return [call.revised(start=call.start + shift) if call.id in moved else call for call in plan]
 
 
 def _exchanged(plan: list[Call], random: Random) -> list[Call]:
-    """Two loadings change vessels, each with its voyage or with all that follows."""
-    routes, loadings = by_vessel(plan), [call for call in plan if call.loads]
+    """Two loadings change vessels, each with its voyage or with all that follows it."""
+    loadings = [call for call in plan if call.loads]
     if len(loadings) < 2:
         return plan
-    at, to_the_end = random.randrange(len(loadings) - 1), random.random() < 0.5
-    pair, vessels = (loadings[at], random.choice(loadings[at + 1 : at + 4])), {}
-    for loading, other in (pair, pair[::-1]):
-        for call in routes[loading.vessel][routes[loading.vessel].index(loading) :]:
+    place = random.randrange(len(loadings) - 1)
+    to_the_end = random.random() < 0.5
+    first = loadings[place]
+    second = random.choice(loadings[place + 1 : place + 1 + EXCHANGE_REACH])
+
+    routes = by_vessel(plan)
+    new_vessel = {}  # by call
+    for loading, other in ((first, second), (second, first)):
+        route = routes[loading.vessel]
+        for call in route[route.index(loading) :]:
             if call.loads and call is not loading and not to_the_end:
                 break
-            vessels[call.id] = other.vessel
-    return [call.revised(vessel=vessels[call.id], route=None) if call.id in vessels else call for call in plan]
+            new_vessel[call.id] = other.vessel
+    return [call.revised(vessel=new_vessel[call.id], route=None) if call.id in new_vessel else call for call in plan]

@@ -48,15 +48,15 @@ def _in_processes(
     function: Callable[[Item], Result], items: list[Item], workers: int, advance: Callable[[], object]
 ) -> list[Result]:
     context = get_context("spawn")  # HiGHS and numba have threads, which a fork does not survive.
-    lifeline, held = context.Pipe(duplex=False)
-    with lifeline, held, ProcessPoolExecutor(workers, context, _start_worker, (lifeline,)) as pool:
+    lifeline, parents_end = context.Pipe(duplex=False)
+    with lifeline, parents_end, ProcessPoolExecutor(workers, context, _start_worker, (lifeline,)) as pool:
         try:
             futures = [pool.submit(function, item) for item in items]
             for future in as_completed(futures):
                 future.result()
                 advance()
         except BaseException as error:
-            held.close()
+            parents_end.close()
             if isinstance(error, BrokenProcessPool):
                 raise KeelplanError("a worker process died, perhaps for lack of memory; try fewer workers") from None
             raise
@@ -77,11 +77,13 @@ def _start_worker(lifeline: Connection) -> None:
 
 @contextmanager
 def _progress(total: int, label: str | None) -> Iterator[Callable[[], object]]:
+    """Gives a function to call as each item is done. Without a label nothing is shown."""
     if label is None or sys.stderr.isatty():
         with tqdm(total=total, desc=label, leave=False, disable=label is None, unit="") as bar:
             yield bar.update
         return
-    done, shown = 0, monotonic()
+    done = 0
+    shown = monotonic()
 
     def advance() -> None:
         nonlocal done, shown

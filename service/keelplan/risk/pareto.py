@@ -23,7 +23,8 @@ from keelplan.risk.plotting import plot
 from keelplan.risk.simulation import Estimate, estimate, simulate
 from keelplan.risk.simulation.report import table
 
-PLAIN, IN_FORCE = "no strategy", "plan in force"
+PLAIN = "no strategy"
+IN_FORCE = "plan in force"
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Recipe:
 
 
 class Point(Model):
+    """One plan, and how it fares."""
+
     strategy: str
     robustness: dict[str, float | bool] = Field(description="The fields of policy.robustness that give it.")
     seed: int
@@ -57,14 +60,11 @@ class Front(Model):
         return sorted({point.strategy for point in self.points}, key=lambda name: (name != PLAIN, name))
 
     def lines(self) -> list[str]:
-        rows: list[Sequence[str]] = [("", "strategy", "profit", "±", "hours late", "±", "planned", "violations", "")]
-        for number, point in enumerate(self.points, 1):
-            boxes = (figure(n) for own in (point.profit, point.hours_late) for n in (own.mean, own.high - own.mean))
-            rest = figure(point.planned_profit), str(point.planned_violations), "on the front" if point.on_front else ""
-            rows.append((str(number), _label(point), *boxes, *rest))
+        header = ("", "strategy", "profit", "±", "hours late", "±", "planned", "violations", "")
+        rows = [_row(number, point) for number, point in enumerate(self.points, 1)]
         proven = sum(point.outcome == "proven" for point in self.points)
         return [
-            *table(rows),
+            *table([header, *rows]),
             "",
             f"Means of {self.runs:,} runs, with half their 95% intervals. Then the profit and violations as planned.",
             f"Proven best for their strategy: {proven} of {len(self.points)} plans.",
@@ -75,14 +75,19 @@ class Front(Model):
             self.draw(axes)
 
     def draw(self, axes: Any) -> None:
-        for colour, strategy in enumerate(self.strategies):
-            for number, point in enumerate(point for point in self.points if point.strategy == strategy):
-                late, profit, style = point.hours_late, point.profit, {"color": f"C{colour}"}
-                axes.fill_between([late.low, late.high], profit.low, profit.high, alpha=0.25, **style)
-                axes.plot(late.mean, profit.mean, "o", markersize=4, label=None if number else strategy, **style)
+        for number, strategy in enumerate(self.strategies):
+            colour = f"C{number}"
+            label: str | None = strategy
+            for point in (point for point in self.points if point.strategy == strategy):
+                late = point.hours_late
+                profit = point.profit
+                axes.fill_between([late.low, late.high], profit.low, profit.high, alpha=0.25, color=colour)
+                axes.plot(late.mean, profit.mean, "o", markersize=4, label=label, color=colour)
+                label = None  # The legend names each strategy once.
         front = [point for point in self.points if point.on_front]
-        places = [point.hours_late.mean for point in front], [point.profit.mean for point in front]
-        axes.plot(*places, "o", color="black", markerfacecolor="none", markersize=9, label="on the front")
+        hours = [point.hours_late.mean for point in front]
+        profits = [point.profit.mean for point in front]
+        axes.plot(hours, profits, "o", color="black", markerfacecolor="none", markersize=9, label="on the front")
         axes.set(title="Profit against lateness, with 95% boxes", xlabel="Hours late", ylabel="Profit")
         axes.yaxis.set_major_formatter("{x:,.0f}")
         axes.legend()
@@ -90,20 +95,24 @@ class Front(Model):
 
 def recipes_for(scenario: Scenario) -> list[Recipe]:
     """Each strategy that bears on the scenario, at a few strengths."""
-    day, tanks = running_cost_per_day(scenario), any(tank.drift for port in scenario.ports for tank in port.tanks)
     wishes = [("extra sailing time", Robustness(extra_sailing_share=share)) for share in (0.03, 0.05, 0.07, 0.12)]
     if scenario.all_orders:
-        wishes += [("late arrival", Robustness(late_arrival_cost_per_day=round(n * day))) for n in (1, 10)]
+        day = running_cost_per_day(scenario)
+        wishes += [("late arrival", Robustness(late_arrival_cost_per_day=round(days * day))) for days in (1, 10)]
     if any(vessel.cool_down for vessel in scenario.vessels):
         wishes += [("larger heel", Robustness(extra_heel_share=share)) for share in (0.3, 1)]
-    if tanks:
-        wishes += [("target inventory", Robustness(target_inventory=True))]
-        wishes += [("target berth use", Robustness(target_berth_use=True))]
-        wishes += [("combined", Robustness(extra_sailing_share=0.05, target_inventory=True, target_berth_use=True))]
-    if (own := scenario.policy.robustness) and own.has_strategy:
-        wishes += [("the policy's", own)]
-    seed = scenario.policy.seed
-    return [*[Recipe(IN_FORCE)] * bool(scenario.plan), Recipe(PLAIN, None, seed), *(Recipe(*w, seed) for w in wishes)]
+    if any(tank.drift for port in scenario.ports for tank in port.tanks):
+        combined = Robustness(extra_sailing_share=0.05, target_inventory=True, target_berth_use=True)
+        wishes.append(("target inventory", Robustness(target_inventory=True)))
+        wishes.append(("target berth use", Robustness(target_berth_use=True)))
+        wishes.append(("combined", combined))
+    policy = scenario.policy
+    if policy.robustness and policy.robustness.has_strategy:
+        wishes.append(("the policy's", policy.robustness))
+
+    recipes = [Recipe(IN_FORCE)] if scenario.plan else []
+    recipes.append(Recipe(PLAIN, None, policy.seed))
+    return recipes + [Recipe(strategy, robustness, policy.seed) for strategy, robustness in wishes]
 
 
 def pareto_front(
@@ -126,9 +135,13 @@ def front_of(points: Sequence[Point], runs: int) -> Front:
 
 
 def dominates(first: Point, second: Point) -> bool:
-    """Only if the boxes lie apart on one axis and at most touch on the other, and not by serving fewer orders."""
-    richer, sooner = first.profit.low - second.profit.high, second.hours_late.low - first.hours_late.high
-    is_apart = min(richer, sooner) >= 0 and max(richer, sooner) > 0
+    """Whether the first is surely better: its 95% box lies apart on one axis, and at most touches on the other.
+
+    It must not be better by having more violations, such as an order that it leaves unserved.
+    """
+    richer_by = first.profit.low - second.profit.high
+    sooner_by = second.hours_late.low - first.hours_late.high
+    is_apart = min(richer_by, sooner_by) >= 0 and max(richer_by, sooner_by) > 0
     return is_apart and first.planned_violations <= second.planned_violations
 
 
@@ -139,12 +152,15 @@ def plan_afresh(scenario: Scenario, seconds: float, **policy: object) -> Answer:
 
 
 def _point(scenario: Scenario, uncertainty: Uncertainty, seconds: float, runs: int, recipe: Recipe) -> Point:
-    plan, outcome = scenario.plan, "given"
+    plan = scenario.plan
+    outcome = "given"
     if recipe.strategy != IN_FORCE:
         answer = plan_afresh(scenario, seconds, robustness=recipe.robustness, seed=recipe.seed)
-        plan, outcome = answer.plan or [], answer.outcome
+        plan = answer.plan or []
+        outcome = answer.outcome
     situation = Situation.at_start(scenario.revised(plan=plan))
-    planned, simulated = evaluate(situation), simulate(situation, uncertainty, runs, scenario.policy.seed)
+    planned = evaluate(situation)
+    simulated = simulate(situation, uncertainty, runs, scenario.policy.seed)
     return Point(
         strategy=recipe.strategy,
         robustness=recipe.robustness.model_dump(exclude_defaults=True) if recipe.robustness else {},
@@ -158,8 +174,27 @@ def _point(scenario: Scenario, uncertainty: Uncertainty, seconds: float, runs: i
     )
 
 
+def _row(number: int, point: Point) -> Sequence[str]:
+    return (
+        str(number),
+        _label(point),
+        figure(point.profit.mean),
+        figure(point.profit.half_width),
+        figure(point.hours_late.mean),
+        figure(point.hours_late.half_width),
+        figure(point.planned_profit),
+        str(point.planned_violations),
+        "on the front" if point.on_front else "",
+    )
+
+
 def _label(point: Point) -> str:
-    (name, value), *others = point.robustness.items() or [("", True)]
-    if others or value is True:
+    """The strategy, with its strength if that is a single number."""
+    if len(point.robustness) != 1:
         return point.strategy
-    return f"{point.strategy}, {value:.0%}" if name.endswith("share") else f"{point.strategy}, {figure(value)} a day"
+    [(name, value)] = point.robustness.items()
+    if value is True:
+        return point.strategy
+    if name.endswith("share"):
+        return f"{point.strategy}, {value:.0%}"
+    return f"{point.strategy}, {figure(value)} a day"

@@ -14,15 +14,18 @@ from keelplan.forecast.situation import Situation
 from keelplan.risk.first_stage import Searched, improve
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.plotting import plot
-from keelplan.risk.recourse import Terms, Weather
+from keelplan.risk.recourse import SecondStage, Terms
 from keelplan.risk.simulation import Estimate, estimate, proportion, sampled
 from keelplan.risk.simulation.report import table
 
-# What a scenario can hold: the rest of the uncertainty has no place or time that a plan could avoid.
+# The sources that a weather scenario holds. The others have no place or time that a plan could avoid.
 SOURCES = ("storms", "port_closures", "production", "consumption")
+# Fresh scenarios that one process judges at a time.
 BATCH = 25
-# A change is far quicker to price in a calm, and that search has to get close to its end for the value to be fair.
+# The search for a calm tries this many times more changes. They are quick to price, and a comparison with a
+# half-finished search would flatter the two-stage plan.
 CALM_EFFORT = 10
+# The fields of an `Outcome` that are kept from each fresh scenario.
 FIGURES = ("total", "broken", "hours_late", "days_moved", "swaps", "detours")
 
 
@@ -75,13 +78,13 @@ class TwoStage(Model):
     def lines(self) -> list[str]:
         plans = self.by_label.values()
         rows = {
-            "Cost in a calm": [figure(own.calm_cost) for own in plans],
-            "Mean cost": [figure(own.cost.mean) for own in plans],
-            "Chance of a broken limit": [f"{own.breaks_a_limit.mean:.1%}" for own in plans],
-            "Hours late": [figure(own.hours_late) for own in plans],
-            "Days moved": [figure(own.days_moved) for own in plans],
-            "Voyages handed over": [figure(own.swaps) for own in plans],
-            "Legs on another path": [figure(own.detours) for own in plans],
+            "Cost in a calm": [figure(plan.calm_cost) for plan in plans],
+            "Mean cost": [figure(plan.cost.mean) for plan in plans],
+            "Chance of a broken limit": [f"{plan.breaks_a_limit.mean:.1%}" for plan in plans],
+            "Hours late": [figure(plan.hours_late) for plan in plans],
+            "Days moved": [figure(plan.days_moved) for plan in plans],
+            "Voyages handed over": [figure(plan.swaps) for plan in plans],
+            "Legs on another path": [figure(plan.detours) for plan in plans],
         }
         return [
             f"Planned on {self.scenarios} scenarios and judged on {self.fresh} others, seed {self.seed}.",
@@ -95,8 +98,8 @@ class TwoStage(Model):
 
     def plot(self, path: str) -> None:
         with plot(path) as (axes,):
-            for label, own in self.by_label.items():
-                axes.ecdf(own.costs, label=label)
+            for label, plan in self.by_label.items():
+                axes.ecdf(plan.costs, label=label)
             axes.set(title=f"Cost in {self.fresh} fresh scenarios", xlabel="Cost less revenue")
             axes.set_ylabel("Scenarios at or below")
             axes.xaxis.set_major_formatter("{x:,.0f}")
@@ -115,13 +118,16 @@ def plan_two_stage(
 ) -> TwoStage:
     """From a situation at its start, with a plan that can be sailed."""
     calm = search_calm(situation, terms, sampling)
-    # Two searches whatever the cores, so that the plan does not depend on them.
+    # There are two searches however many cores there are, so that the plan does not depend on the machine.
     starts = list(enumerate((calm.plan, situation.plan)))
     search = partial(_search_from, situation, uncertainty, terms, sampling)
-    stormy = min(parallel_map(search, starts, workers, "searches" if progress else None), key=lambda own: own.mean)
-    # The value must come from knowing the weather, and not from having searched for longer.
-    again = improve(replace(situation, plan=stormy.plan), [situation], terms, sampling.iterations, sampling.seed)
-    plans = [situation.plan, min(calm, again, key=lambda own: own.mean).plan, stormy.plan]
+    stormy = min(parallel_map(search, starts, workers, "searches" if progress else None), key=_mean_cost)
+
+    # The calm plan may start from the stormy one too, so that longer searching does not pass for knowing the weather.
+    calm_again = improve(replace(situation, plan=stormy.plan), [situation], terms, sampling.iterations, sampling.seed)
+    calm = min(calm, calm_again, key=_mean_cost)
+
+    plans = [situation.plan, calm.plan, stormy.plan]
     given, deterministic, stochastic = prospects(situation, uncertainty, terms, sampling, plans, workers, progress)
     return TwoStage(
         scenarios=sampling.scenarios,
@@ -158,12 +164,13 @@ def prospects(
     workers: int | None = 1,
     progress: bool = False,
 ) -> list[Prospects]:
+    """How each plan fares in the fresh scenarios."""
     runs = sampling.fresh_runs
     batches = [runs[first : first + BATCH] for first in range(0, len(runs), BATCH)]
     judge = partial(_figures, situation, uncertainty, terms, sampling.seed, plans)
     label = f"batches of {BATCH} fresh scenarios" if progress else None
     figures = np.concatenate(parallel_map(judge, batches, workers, label))
-    calm = Weather(situation, terms)
+    calm = SecondStage(situation, terms)
     return [_prospects(calm, plan, figures[:, number]) for number, plan in enumerate(plans)]
 
 
@@ -178,21 +185,31 @@ def _figures(
     situation: Situation, uncertainty: Uncertainty, terms: Terms, seed: int, plans: Sequence[list[Call]], runs: range
 ) -> list[list[list[float]]]:
     """By scenario, plan and figure."""
-    weathers = (Weather(sampled(situation, uncertainty, seed, run), terms) for run in runs)
-    return [[[getattr(one, name) for name in FIGURES] for one in map(own.outcome, plans)] for own in weathers]
+    figures = []
+    for run in runs:
+        stage = SecondStage(sampled(situation, uncertainty, seed, run), terms)
+        outcomes = [stage.outcome(plan) for plan in plans]
+        figures.append([[getattr(outcome, name) for name in FIGURES] for outcome in outcomes])
+    return figures
 
 
-def _prospects(calm: Weather, plan: list[Call], figures: np.ndarray) -> Prospects:
+def _prospects(calm: SecondStage, plan: list[Call], figures: np.ndarray) -> Prospects:
     columns = dict(zip(FIGURES, figures.T, strict=True))
-    totals, broken = columns.pop("total"), columns.pop("broken")
     return Prospects(
         calm_cost=calm.outcome(plan).total,
-        cost=estimate(totals),
-        breaks_a_limit=proportion(broken > 0),
-        costs=totals.tolist(),
+        cost=estimate(columns["total"]),
+        breaks_a_limit=proportion(columns["broken"] > 0),
+        hours_late=float(columns["hours_late"].mean()),
+        days_moved=float(columns["days_moved"].mean()),
+        swaps=float(columns["swaps"].mean()),
+        detours=float(columns["detours"].mean()),
+        costs=columns["total"].tolist(),
         plan=plan,
-        **{name: float(column.mean()) for name, column in columns.items()},
     )
+
+
+def _mean_cost(searched: Searched) -> float:
+    return searched.mean
 
 
 def _verdict(saving: Estimate) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from functools import partial
-from itertools import cycle, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from keelplan.risk.simulation.simulator import simulate_batch
 from keelplan.studies.searches import MOST_SECONDS, Searches
 
 UNCERTAINTY = Uncertainty(presets=["sailing-table", "production-table"])
-# On the daily grid this share comes to a day for each leg, and the source adds two to most round trips.
+# The source adds two days to most round trips. On the daily grid, this share comes to one day for each leg.
 COMBINED = Robustness(extra_sailing_share=0.07, target_inventory=True, target_berth_use=True)
 STRATEGIES = {"none": None, "combined": COMBINED}
 # The source gives no price for a cargo that another supplier delivers, only that it is high.
@@ -66,21 +66,16 @@ class CombinedStudy(Model):
 
     def lines(self) -> list[str]:
         header = "instance", "strategy", "planned cost", "cost", "replans", "calls changed", "days moved", "violations"
-        rows = [
-            (
-                own.instance,
-                name,
-                f"{one.planned_cost:.1%}",
-                f"{one.cost:.1%}",
-                *(f"{getattr(one, n):.1f}" for n in COUNTS),
-            )
-            for own in (*self.instances, self.overall)
-            for name, one in (("none", own.none), ("combined", own.combined))
-        ]
-        cut = f" The clock may have ended {self.repairs_cut_short} of them." * bool(self.repairs_cut_short)
+        rows = []
+        for contrast in (*self.instances, self.overall):
+            rows.append(_row(contrast.instance, "none", contrast.none))
+            rows.append(_row(contrast.instance, "combined", contrast.combined))
+        searches = f"{self.plans.line()} Repairs end by count too."
+        if self.repairs_cut_short:
+            searches += f" The clock may have ended {self.repairs_cut_short} of them."
         return [
             f"Instances: {len(self.instances)}, of {self.days} days. Runs of each: {self.runs}. Seed {self.seed}.",
-            f"{self.plans.line()} Repairs end by count too.{cut}",
+            searches,
             "Costs are shares of the planned cost without a strategy.",
             "",
             *table([header, *rows]),
@@ -93,11 +88,11 @@ class CombinedStudy(Model):
         contrasts = [*self.instances, self.overall]
         with plot(path, 2) as axes:
             for axis, title, field in zip(axes, ("Cost", "Replans"), ("cost_change", "replans_change"), strict=True):
-                for row, change in enumerate(getattr(own, field) for own in contrasts):
+                for row, change in enumerate(getattr(contrast, field) for contrast in contrasts):
                     if change:
-                        axis.errorbar(100 * change.mean, row, xerr=100 * (change.high - change.mean), fmt="oC0")
+                        axis.errorbar(100 * change.mean, row, xerr=100 * change.half_width, fmt="oC0")
                 axis.axvline(0, color="grey")
-                axis.set_yticks(range(len(contrasts)), [own.instance for own in contrasts])
+                axis.set_yticks(range(len(contrasts)), [contrast.instance for contrast in contrasts])
                 axis.set(title=title, xlabel="Change with the combined strategy, %, with 95% interval")
                 axis.set_ylim(len(contrasts) - 0.5, -0.5)
 
@@ -116,8 +111,11 @@ def measure(
     workers: int | None = None,
     progress: bool = True,
 ) -> CombinedStudy:
-    problems = islice(cycle(annual.PROBLEMS), instances)
-    scenarios = [programme(name, days, seed + n // len(annual.PROBLEMS)) for n, name in enumerate(problems)]
+    scenarios = []
+    for number in range(instances):
+        # Each problem in turn, and then each again with the next seed.
+        round_number, place = divmod(number, len(annual.PROBLEMS))
+        scenarios.append(programme(list(annual.PROBLEMS)[place], days, seed + round_number))
     return compare(scenarios, runs, iterations, seed, workers, progress)
 
 
@@ -127,23 +125,29 @@ def compare(
     """As in the source, the strategy shapes the first plan only: both plans have the same replanner."""
     wishes = [(scenario, strategy) for scenario in scenarios for strategy in STRATEGIES]
     answers = parallel_map(_plan, wishes, workers, "plans" if progress else None)
-    planned = {(s.fleet, name): s.revised(plan=a.plan or []) for (s, name), a in zip(wishes, answers, strict=True)}
-    # Vessels of different instances share names, so each instance has runs of its own.
-    trials = [
-        (_with_purchase(planned[scenario.fleet, name], planned[scenario.fleet, "none"]), number * runs + run)
-        for number, scenario in enumerate(scenarios)
-        for name in STRATEGIES
-        for run in range(runs)
-    ]
+    planned = {}  # by instance and strategy
+    for (scenario, strategy), answer in zip(wishes, answers, strict=True):
+        planned[scenario.fleet, strategy] = scenario.revised(plan=answer.plan or [])
+
+    trials = []
+    for number, scenario in enumerate(scenarios):
+        for strategy in STRATEGIES:
+            buying = _with_purchase(planned[scenario.fleet, strategy], planned[scenario.fleet, "none"])
+            # Vessels of different instances share names, so each instance has runs of its own.
+            trials += [(buying, number * runs + run) for run in range(runs)]
     results = iter(parallel_map(partial(_run, iterations, seed), trials, workers, "runs" if progress else None))
-    sailed = {key: Sailed(_cost(own), Runs.joined(list(islice(results, runs)))) for key, own in planned.items()}
-    pairs = {s.fleet: (sailed[s.fleet, "none"], sailed[s.fleet, "combined"]) for s in scenarios}
+
+    sailed = {}
+    for key, scenario in planned.items():
+        sailed[key] = Sailed(_cost(scenario), Runs.joined(list(islice(results, runs))))
+    names = [scenario.fleet for scenario in scenarios]
+    pairs = {name: (sailed[name, "none"], sailed[name, "combined"]) for name in names}
     return CombinedStudy(
         days=(scenarios[0].end - scenarios[0].start).days,
         runs=runs,
         seed=seed,
         plans=Searches.of(answer.outcome for answer in answers),
-        repairs_cut_short=sum(int(own.runs.repairs_cut_short.sum()) for own in sailed.values()),
+        repairs_cut_short=sum(int(plan.runs.repairs_cut_short.sum()) for plan in sailed.values()),
         instances=[contrast(name, {name: pair}) for name, pair in pairs.items()],
         overall=contrast("all", pairs),
     )
@@ -157,44 +161,60 @@ def programme(problem: str, days: int, seed: int) -> Scenario:
 
     def cut(contract: Contract) -> Contract:
         pickups = [pickup for pickup in contract.pickups if pickup.to < end]
-        share, sizes = len(pickups) / len(contract.pickups), contract.quantity
+        if len(pickups) == len(contract.pickups):
+            return contract
         # A few cargoes cannot be made to average out as a whole year's can.
-        volume = contract.volume.revised(min=len(pickups) * sizes.min, max=len(pickups) * sizes.max)
-        return contract if share == 1 else contract.revised(pickups=pickups, volume=volume)
+        cargo = contract.quantity
+        volume = contract.volume.revised(min=len(pickups) * cargo.min, max=len(pickups) * cargo.max)
+        return contract.revised(pickups=pickups, volume=volume)
 
     contracts = [contract for contract in map(cut, whole.contracts) if contract.pickups]
     return whole.revised(fleet=f"{problem}, seed {seed}", end=end, contracts=contracts)
 
 
 def contrast(name: str, pairs: Mapping[str, tuple[Sailed, Sailed]]) -> Contrast:
-    """Totals over the instances, as in the source. Its intervals are for chance, and not for other instances."""
-
-    def totals(field: str, side: int) -> np.ndarray:
-        return np.array(np.sum([getattr(pair[side].runs, field) for pair in pairs.values()], axis=0), float)
+    """Of totals over the instances, as in the source. Its intervals cover chance, and not other instances."""
+    plain = [without for without, _ in pairs.values()]
+    robust = [combined for _, combined in pairs.values()]
+    reference_cost = sum(plan.planned_cost for plan in plain)
 
     def change(field: str) -> Estimate:
-        return estimate((totals(field, 1) - totals(field, 0)) / totals(field, 0).mean())
+        before = _totals(plain, field)
+        return estimate((_totals(robust, field) - before) / before.mean())
 
-    planned = [sum(pair[side].planned_cost for pair in pairs.values()) for side in (0, 1)]
-    none, combined = (
-        Figures(
-            planned_cost=planned[side] / planned[0],
-            cost=float(totals("cost", side).mean()) / planned[0],
-            **{field: float(totals(field, side).mean()) / len(pairs) for field in COUNTS},
-        )
-        for side in (0, 1)
+    none = _figures(plain, reference_cost)
+    return Contrast(
+        instance=name,
+        none=none,
+        combined=_figures(robust, reference_cost),
+        cost_change=change("cost"),
+        replans_change=change("replans") if none.replans else None,
     )
-    replans = change("replans") if none.replans else None
-    return Contrast(instance=name, none=none, combined=combined, cost_change=change("cost"), replans_change=replans)
+
+
+def _totals(plans: Sequence[Sailed], field: str) -> np.ndarray:
+    """Of one field of `Runs`, summed over the plans run by run."""
+    return np.array(np.sum([getattr(plan.runs, field) for plan in plans], axis=0), float)
+
+
+def _figures(plans: Sequence[Sailed], reference_cost: float) -> Figures:
+    counts = {field: float(_totals(plans, field).mean()) / len(plans) for field in COUNTS}
+    return Figures(
+        planned_cost=sum(plan.planned_cost for plan in plans) / reference_cost,
+        cost=float(_totals(plans, "cost").mean()) / reference_cost,
+        **counts,
+    )
 
 
 def _plan(wish: tuple[Scenario, str]) -> Answer:
-    return plan_afresh(wish[0], MOST_SECONDS, iterations=PLAN_ITERATIONS, method="alns", robustness=STRATEGIES[wish[1]])
+    scenario, strategy = wish
+    robustness = STRATEGIES[strategy]
+    return plan_afresh(scenario, MOST_SECONDS, iterations=PLAN_ITERATIONS, method="alns", robustness=robustness)
 
 
 def _run(iterations: int, seed: int, trial: tuple[Scenario, int]) -> Runs:
     scenario, run = trial
-    replanning = Replanning(iterations, most_seconds=MOST_SECONDS)
+    replanning = Replanning(iterations, most_seconds=MOST_SECONDS, as_in_the_papers=True)
     return simulate_batch(Situation.at_start(scenario), UNCERTAINTY, seed, replanning, range(run, run + 1))
 
 
@@ -203,9 +223,17 @@ def _cost(scenario: Scenario) -> float:
 
 
 def _with_purchase(scenario: Scenario, plain: Scenario) -> Scenario:
+    """With another supplier, whose fee follows from the plan that was made without a strategy."""
     fee = PURCHASE_VOYAGES * _cost(plain) / len(plain.all_orders)
     return scenario.revised(purchases=[Purchase(id="Bought", product="LNG", fee=fee)])
 
 
+def _row(instance: str, strategy: str, figures: Figures) -> Sequence[str]:
+    counts = [f"{getattr(figures, field):.1f}" for field in COUNTS]
+    return instance, strategy, f"{figures.planned_cost:.1%}", f"{figures.cost:.1%}", *counts
+
+
 def _change(change: Estimate | None) -> str:
-    return f"{change.mean:+.1%} (95% interval: {change.low:+.1%} to {change.high:+.1%})" if change else "no share of 0"
+    if change is None:
+        return "an amount that is no share: there were none without it"
+    return f"{change.mean:+.1%} (95% interval: {change.low:+.1%} to {change.high:+.1%})"

@@ -15,8 +15,9 @@ from keelplan.planning.ladder import solve
 from keelplan.planning.request import Request
 from keelplan.risk.simulation import port_factors
 
-# The first plan ends by count, so the seconds are only a safeguard.
-ITERATIONS, PLAN_SECONDS = 3000, 30
+# The search for the first plan ends by count, so the seconds are only a safeguard.
+ITERATIONS = 3000
+PLAN_SECONDS = 30
 
 
 class Size(NamedTuple):
@@ -26,29 +27,31 @@ class Size(NamedTuple):
 
 
 def planned(group: str, size: Size, chance: Random) -> Situation:
-    """Its tanks have no price for a backlog, so that their limits come before stability and cost alike."""
+    """A new instance with its plan. Its tanks' limits have no price, so they come before both stability and cost."""
     fields = coastal.instance(group, size.days, chance, (size.vessels, size.ports))
-    for tank in (tank for port in fields["ports"] for tank in port["tanks"]):
-        del tank["backlog_cost" if tank["rate_per_day"] < 0 else "overstock_cost"]
+    for port in fields["ports"]:
+        for tank in port["tanks"]:
+            del tank["backlog_cost" if tank["rate_per_day"] < 0 else "overstock_cost"]
     policy = Policy(method="alns", iterations=ITERATIONS, margin_hours=0)
     situation = Situation.at_start(Scenario.model_validate(fields | {"fleet": group, "policy": policy}))
-    return replace(situation, plan=solve(Request(situation, "cost", 0, Cost.of(), PLAN_SECONDS, "c")).plan or [])
+    answer = solve(Request(situation, "cost", 0, Cost.of(), PLAN_SECONDS, "c"))
+    return replace(situation, plan=answer.plan or [])
 
 
 def followed(situation: Situation, now: float) -> Situation:
     """After everything has gone to plan until now."""
     begun = {call.id: Begun(call.start_hours, certain=True) for call in situation.plan if call.start_hours <= now}
     situation = replace(situation, now=now, begun=begun)
-    passages = {
-        visit.call.vessel: {visit.after: Passage(visit.call.port, visit.call.route, Mark(now, visit.leg.share_now))}
-        for visit in evaluate(situation).ahead
-        if visit.leg.share_now
-    }
+    passages = {}
+    for visit in evaluate(situation).ahead:
+        if visit.leg.share_now:
+            passage = Passage(visit.call.port, visit.call.route, Mark(now, visit.leg.share_now))
+            passages[visit.call.vessel] = {visit.after: passage}
     return replace(situation, passages=passages)
 
 
 def delay_factors(situation: Situation, preset: str, seed: int) -> dict[str, float]:
-    """By port. They are drawn again until one is above 1."""
+    """On sailing times, by port. They are drawn again until one is above 1."""
     draws = (port_factors(situation, Uncertainty(presets=[preset]), seed, run) for run in count())
     return next(factors for factors in draws if max(factors.values()) > 1)
 

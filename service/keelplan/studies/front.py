@@ -12,7 +12,7 @@ from keelplan.risk.simulation.report import table
 from keelplan.studies.searches import MOST_SECONDS, Searches
 
 UNCERTAINTY = Uncertainty(presets=["sea-states", "port-trouble"])
-# The source's values. It gives its penalty no unit, so that is taken to be for an hour.
+# The source's values. It does not say per what time its late-arrival penalty is; we take it to be per hour.
 STRATEGIES = [
     *(("late arrival", Robustness(late_arrival_cost_per_day=24 * cost)) for cost in (1_000, 10_000, 100_000)),
     *(("larger heel", Robustness(extra_heel_share=share)) for share in (0.1, 0.2, 0.3)),
@@ -38,9 +38,11 @@ class FrontStudy(Model):
         rows = [["instance", "strategy", "plans", "on the front", "median profit", "median hours late"]]
         for name, front in self.fronts.items():
             for strategy in front.strategies:
-                own = [point for point in front.points if point.strategy == strategy]
-                middles = median(p.profit.mean for p in own), median(p.hours_late.mean for p in own)
-                rows.append([name, strategy, str(len(own)), str(sum(p.on_front for p in own)), *map(figure, middles)])
+                points = [point for point in front.points if point.strategy == strategy]
+                on_front = sum(point.on_front for point in points)
+                profit = median(point.profit.mean for point in points)
+                hours_late = median(point.hours_late.mean for point in points)
+                rows.append([name, strategy, str(len(points)), str(on_front), figure(profit), figure(hours_late)])
         runs = next(iter(self.fronts.values())).runs
         return [
             f"Instances: {len(self.fronts)}. Runs of each plan: {runs:,}. {self.plans.line()}",
@@ -69,10 +71,11 @@ def measure(
 ) -> FrontStudy:
     """The n-th plan with a strategy and the n-th without one have the same seed."""
     robust = [Recipe(*strategy, seed=number) for number, strategy in enumerate(STRATEGIES * repeats)]
-    recipes, fronts = [*robust, *(Recipe(PLAIN, seed=own.seed) for own in robust)], {}
+    plain = [Recipe(PLAIN, seed=twin.seed) for twin in robust]
+    fronts = {}
     for number in range(seed, seed + instances):
         scenario = generate(recipe, number)
         scenario = scenario.revised(policy=scenario.policy.revised(method="alns", iterations=iterations, seed=number))
-        front = pareto_front(scenario, UNCERTAINTY, recipes, MOST_SECONDS, runs, workers, progress)
+        front = pareto_front(scenario, UNCERTAINTY, robust + plain, MOST_SECONDS, runs, workers, progress)
         fronts[f"{recipe.upper()}, seed {number}"] = front
     return FrontStudy.of(fronts, seed)

@@ -1,4 +1,7 @@
-"""The default policy against never replanning and against replanning for cost alone, over the same quarters."""
+"""The default policy against never replanning and against replanning for cost alone, over the same quarters.
+
+It measures the service's own policy and repeats no paper, so its repairs are chosen as the service chooses them.
+"""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -24,8 +27,10 @@ from keelplan.risk.simulation.simulator import simulate_batch
 # Of the search that makes the cheapest plan.
 PLAN_ITERATIONS = 2000
 UNCERTAINTY = Uncertainty(presets=["sailing-table", "production-table", "port-trouble"])
-NEVER, DEFAULT, COST_ONLY = "never replan", "default", "cost only"
-# Each is what it changes in the default policy.
+NEVER = "never replan"
+DEFAULT = "default"
+COST_ONLY = "cost only"
+# Each with the fields in which it differs from the default policy, or None if it never replans.
 POLICIES: dict[str, dict[str, Any] | None] = {
     NEVER: None,
     DEFAULT: {},
@@ -83,17 +88,19 @@ class Comparison(Model):
         for fleet in self.fleets:
             lines += ["", f"{fleet.fleet}: operating cost {figure(fleet.operating_cost)}"]
             lines += table([header, *map(_row, fleet.outcomes)])
-        if cut := sum(outcome.repairs_cut_short for fleet in self.fleets for outcome in fleet.outcomes):
-            lines += ["", cut_short_line(cut)]
+        cut_short = sum(outcome.repairs_cut_short for fleet in self.fleets for outcome in fleet.outcomes)
+        if cut_short:
+            lines += ["", cut_short_line(cut_short)]
         return lines
 
     def plot(self, path: str) -> None:
         with plot(path, len(self.fleets)) as axes:
             for axis, fleet in zip(axes, self.fleets, strict=True):
-                for own in fleet.outcomes:
-                    changed, extra = own.calls_changed, own.extra_cost
-                    spreads = {"xerr": changed.high - changed.mean, "yerr": 100 * (extra.high - extra.mean)}
-                    axis.errorbar(changed.mean, 100 * extra.mean, fmt="o", capsize=3, label=own.policy, **spreads)
+                for outcome in fleet.outcomes:
+                    changed = outcome.calls_changed
+                    extra = outcome.extra_cost
+                    errors = {"xerr": changed.half_width, "yerr": 100 * extra.half_width}
+                    axis.errorbar(changed.mean, 100 * extra.mean, fmt="o", capsize=3, label=outcome.policy, **errors)
                 axis.set(title=f"{fleet.fleet}, {self.quarters} quarters", xlabel="Calls changed in a quarter")
                 axis.set_ylabel("Extra cost, % of operating cost")
                 axis.set_xlim(left=-0.2)
@@ -124,7 +131,7 @@ def compare(
 
 
 def gulf_fleets() -> dict[str, Situation]:
-    """A plan with slack, from which any replan for cost gains, and a tight one, from which only chance departs."""
+    """The same fleet under two plans: one with slack, where any replan for cost saves money, and one with none."""
     scenario = _halved(parse_scenario(example_text("gulf-lng"), "gulf-lng"))
     written = Situation.at_start(scenario.revised(policy=Policy(iterations=PLAN_ITERATIONS)))
     cheapest = solve(Request(written, "cost", 0, Cost.of(), Replanning().most_seconds, "p"))
@@ -147,7 +154,8 @@ def _halved(scenario: Scenario) -> Scenario:
 def run_trial(
     fleets: Mapping[str, Situation], policies: Mapping[str, dict[str, Any] | None], seed: int, trial: Trial
 ) -> Runs:
-    situation, changes = copy(fleets[trial.fleet]), policies[trial.policy]
+    situation = copy(fleets[trial.fleet])
+    changes = policies[trial.policy]
     situation.amend(policy=Policy(**changes or {}))
     replanning = None if changes is None else Replanning()
     return simulate_batch(situation, UNCERTAINTY, seed, replanning, range(trial.quarter, trial.quarter + 1))
@@ -162,31 +170,43 @@ def comparison_of(results: Mapping[Trial, Runs], seed: int) -> Comparison:
         cheapest = Runs.joined(by_policy[COST_ONLY])
         outcomes = [_outcome(policy, Runs.joined(runs), cheapest) for policy, runs in by_policy.items()]
         fleets.append(FleetOutcomes(fleet=fleet, operating_cost=float(cheapest.operating.mean()), outcomes=outcomes))
-    quarters, iterations = len({trial.quarter for trial in results}), Replanning().iterations
-    return Comparison(quarters=quarters, seed=seed, iterations=iterations, presets=UNCERTAINTY.presets, fleets=fleets)
-
-
-def _outcome(policy: str, runs: Runs, cheapest: Runs) -> Outcome:
-    counts = ("cost", "violations", "hours_late", "replans", "calls_changed", "calls_slipped")
-    changed = cheapest.calls_changed.sum()
-    return Outcome(
-        policy=policy,
-        extra_cost=estimate((runs.cost - cheapest.cost) / (np.mean(cheapest.operating) or 1)),
-        share_of_changes=float(runs.calls_changed.sum() / changed) if changed else None,
-        repairs_cut_short=int(runs.repairs_cut_short.sum()),
-        **{name: estimate(getattr(runs, name)) for name in counts},
+    return Comparison(
+        quarters=len({trial.quarter for trial in results}),
+        seed=seed,
+        iterations=Replanning().iterations,
+        presets=UNCERTAINTY.presets,
+        fleets=fleets,
     )
 
 
-def _row(own: Outcome) -> Sequence[str]:
+def _outcome(policy: str, runs: Runs, cost_only: Runs) -> Outcome:
+    changed_for_cost = cost_only.calls_changed.sum()
+    return Outcome(
+        policy=policy,
+        cost=estimate(runs.cost),
+        extra_cost=estimate((runs.cost - cost_only.cost) / (np.mean(cost_only.operating) or 1)),
+        violations=estimate(runs.violations),
+        hours_late=estimate(runs.hours_late),
+        replans=estimate(runs.replans),
+        calls_changed=estimate(runs.calls_changed),
+        calls_slipped=estimate(runs.calls_slipped),
+        share_of_changes=float(runs.calls_changed.sum() / changed_for_cost) if changed_for_cost else None,
+        repairs_cut_short=int(runs.repairs_cut_short.sum()),
+    )
+
+
+def _row(outcome: Outcome) -> Sequence[str]:
     def shown(count: Estimate) -> str:
-        return f"{count.mean:.1f} ± {count.high - count.mean:.1f}"
+        return f"{count.mean:.1f} ± {count.half_width:.1f}"
 
     return (
-        own.policy,
-        figure(own.cost.mean),
-        f"{own.extra_cost.mean:+.1%} ± {own.extra_cost.high - own.extra_cost.mean:.1%}",
-        *map(shown, (own.violations, own.hours_late, own.replans, own.calls_changed)),
-        "" if own.share_of_changes is None else f"{own.share_of_changes:.0%}",
-        shown(own.calls_slipped),
+        outcome.policy,
+        figure(outcome.cost.mean),
+        f"{outcome.extra_cost.mean:+.1%} ± {outcome.extra_cost.half_width:.1%}",
+        shown(outcome.violations),
+        shown(outcome.hours_late),
+        shown(outcome.replans),
+        shown(outcome.calls_changed),
+        "" if outcome.share_of_changes is None else f"{outcome.share_of_changes:.0%}",
+        shown(outcome.calls_slipped),
     )

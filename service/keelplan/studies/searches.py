@@ -19,5 +19,7 @@ class Searches(Model):
         return cls(count=len(outcomes), proven=outcomes.count("proven"), cut_short=outcomes.count("deadline"))
 
     def line(self) -> str:
-        cut = f" The clock ended {self.cut_short}, which may not repeat." * bool(self.cut_short)
-        return f"Plans not proven optimal: {self.count - self.proven} of {self.count}.{cut}"
+        line = f"Plans not proven optimal: {self.count - self.proven} of {self.count}."
+        if self.cut_short:
+            line += f" The clock ended {self.cut_short}, which may not repeat."
+        return line

@@ -5,6 +5,7 @@ from functools import partial
 from math import ceil
 from random import Random
 from statistics import mean
+from typing import Any
 
 from pydantic import Field
 
@@ -25,10 +26,11 @@ from keelplan.studies.disruptions import Size, delay_factors, followed, planned,
 # Smaller than the paper's, so that most matrices can be proven in seconds.
 SMALL = {"A": Size(2, 5, 30), "B": Size(2, 8, 20), "C": Size(2, 8, 20)}
 FULL_DAYS = (30, 60)
-# For a matrix from the whole model, and for one that may be searched for.
-MODEL_SECONDS, SEARCH_SECONDS = 25, 15
+# For one matrix. Small instances are solved by the whole model, and full-size ones may be searched.
+MODEL_SECONDS = 25
+SEARCH_SECONDS = 15
 DELAYS = ("port-delays-1", "port-delays-2", "port-delays-3")
-# The paper's share of cases in which stability costs at most so much.
+# From the paper: by extra cost, the share of cases in which stability costs no more than that.
 PUBLISHED = {0.0: 0.5, 0.05: 0.7, 0.1: 0.8}
 
 Rates = dict[Metric, dict[Metric, float]]
@@ -78,30 +80,36 @@ class PriceOfStability(Model):
         for name, rates in self.equivalence_rates.items():
             rows = [(a, *("-" if a == b else f"{rates[a][b]:.0%}" for b in METRICS)) for a in METRICS]
             lines += ["", f"Equivalence rates, {name}", *table([("", *METRICS), *rows])]
-        return [*lines, "", f"Not proven optimal: {', '.join(unproven)}." if unproven else "All are proven optimal."]
+        if unproven:
+            return [*lines, "", f"Not proven optimal: {', '.join(unproven)}."]
+        return [*lines, "", "All are proven optimal."]
 
     def plot(self, path: str) -> None:
-        with plot(path, 2) as (shares, rates):
-            gaps = [step / 1000 for step in range(201)]
-            for name, cases in list(_subsets(self.cases).items())[:3]:
-                within = [100 * mean(_within(case, gap) for case in cases) for gap in gaps]
-                shares.step([100 * gap for gap in gaps], within, where="post", label=f"{name} ({len(cases)})")
-            shares.plot(
-                [100 * gap for gap in PUBLISHED], [100 * s for s in PUBLISHED.values()], "ko", label="published"
-            )
-            shares.set(
-                title="The price of stability", xlabel="Extra cost, at most, %", ylabel="Cases, %", ylim=(0, 102)
-            )
-            shares.legend(loc="lower right")
-            grid = [[100 * rate for rate in row.values()] for row in self.equivalence_rates["all"].values()]
-            rates.imshow(grid, cmap="Blues", vmin=0, vmax=200)
-            for i, row in enumerate(grid):
-                for j, rate in enumerate(row):
-                    rates.text(j, i, "" if i == j else f"{rate:.0f}", ha="center", va="center")
-            rates.set_title("Equivalence rates, %")
-            rates.set_xticks(range(len(METRICS)), METRICS)
-            rates.set_yticks(range(len(METRICS)), METRICS)
-            rates.grid(False)
+        with plot(path, 2) as (left, right):
+            self._draw_prices(left)
+            self._draw_rates(right)
+
+    def _draw_prices(self, axes: Any) -> None:
+        gaps = [step / 1000 for step in range(201)]
+        for name, cases in list(_subsets(self.cases).items())[:3]:
+            within = [100 * mean(_within(case, gap) for case in cases) for gap in gaps]
+            axes.step([100 * gap for gap in gaps], within, where="post", label=f"{name} ({len(cases)})")
+        published_gaps = [100 * gap for gap in PUBLISHED]
+        published_shares = [100 * share for share in PUBLISHED.values()]
+        axes.plot(published_gaps, published_shares, "ko", label="published")
+        axes.set(title="The price of stability", xlabel="Extra cost, at most, %", ylabel="Cases, %", ylim=(0, 102))
+        axes.legend(loc="lower right")
+
+    def _draw_rates(self, axes: Any) -> None:
+        grid = [[100 * rate for rate in row.values()] for row in self.equivalence_rates["all"].values()]
+        axes.imshow(grid, cmap="Blues", vmin=0, vmax=200)
+        for i, row in enumerate(grid):
+            for j, rate in enumerate(row):
+                axes.text(j, i, "" if i == j else f"{rate:.0f}", ha="center", va="center")
+        axes.set_title("Equivalence rates, %")
+        axes.set_xticks(range(len(METRICS)), METRICS)
+        axes.set_yticks(range(len(METRICS)), METRICS)
+        axes.grid(False)
 
 
 def measure(
@@ -112,18 +120,26 @@ def measure(
     situations = parallel_map(partial(_planned, full_size, seed), plans, workers, "plans" if progress else None)
     by_plan = dict(zip(plans, situations, strict=True))
     trials = [(number, by_plan[group, number // len(DELAYS)]) for number in range(cases) for group in GROUPS]
-    done = parallel_map(partial(_drawn, full_size, seed), trials, workers, "disruptions" if progress else None)
+    done = parallel_map(partial(_random_case, full_size, seed), trials, workers, "disruptions" if progress else None)
     return summarised(done, seed, full_size)
 
 
 def case_of(name: str, situation: Situation, now: float, factors: dict[str, float], full_size: bool = False) -> Case:
+    """The plan is followed until `now`, and its legs are then slowed by the ports' factors."""
     calm = followed(situation, now)
     disrupted = slowed(calm, factors)
-    method, seconds = ("auto", SEARCH_SECONDS) if full_size else ("milp", MODEL_SECONDS)
+    method = "auto" if full_size else "milp"
+    seconds = SEARCH_SECONDS if full_size else MODEL_SECONDS
     disrupted.amend(policy=disrupted.scenario.policy.revised(method=method, iterations=None))
-    matrix, delayed = matrix_of(Request(disrupted, "cost", 0, Cost.of(), seconds, "r")), evaluate(disrupted)
+    matrix = matrix_of(Request(disrupted, "cost", 0, Cost.of(), seconds, "r"))
+    delayed = evaluate(disrupted)
+
     cheapest = matrix.least["cost"]["cost"]
-    whole = evaluate(situation).cost.total - evaluate(calm).cost.total + cheapest
+    spent = evaluate(situation).cost.total - evaluate(calm).cost.total
+    cost_gaps = dict.fromkeys(matrix.cost_gaps, 0.0)
+    for metric, gap in matrix.cost_gaps.items():
+        if gap:
+            cost_gaps[metric] = (matrix.least[metric]["cost"] - cheapest) / (spent + cheapest)
     return Case(
         name=name,
         group=situation.scenario.fleet,
@@ -132,16 +148,14 @@ def case_of(name: str, situation: Situation, now: float, factors: dict[str, floa
         proven=matrix.proven,
         least=matrix.least,
         equivalent=matrix.equivalent,
-        cost_gaps={a: gap and (matrix.least[a]["cost"] - cheapest) / whole for a, gap in matrix.cost_gaps.items()},
+        cost_gaps=cost_gaps,
     )
 
 
 def summarised(cases: list[Case], seed: int, full_size: bool = False) -> PriceOfStability:
-    prices = [_price(name, own) for name, own in _subsets(cases).items()]
-    rates = {
-        name: {a: {b: mean(float(case.equivalent[a][b]) for case in own) for b in METRICS} for a in METRICS}
-        for name, own in ({"all": cases} | _groups(cases)).items()
-    }
+    prices = [_price(name, subset) for name, subset in _subsets(cases).items()]
+    groups = {"all": cases} | _groups(cases)
+    rates = {name: _equivalence_rates(group) for name, group in groups.items()}
     return PriceOfStability(seed=seed, full_size=full_size, prices=prices, equivalence_rates=rates, cases=cases)
 
 
@@ -151,13 +165,18 @@ def _planned(full_size: bool, seed: int, plan: tuple[str, int]) -> Situation:
     return planned(group, size, Random(f"{group}/{seed}/{number}"))
 
 
-def _drawn(full_size: bool, seed: int, trial: tuple[int, Situation]) -> Case:
-    """At any time before the plan's last call."""
+def _random_case(full_size: bool, seed: int, trial: tuple[int, Situation]) -> Case:
+    """A disruption at any time before the plan's last call."""
     number, situation = trial
     name = f"{situation.scenario.fleet}{number + 1}"
-    chance, last = Random(f"{name}/{seed}"), max(call.start_hours for call in situation.plan)
+    chance = Random(f"{name}/{seed}")
+    last = max(call.start_hours for call in situation.plan)
     factors = delay_factors(situation, DELAYS[number % len(DELAYS)], chance.getrandbits(32))
     return case_of(name, situation, chance.uniform(situation.now, last), factors, full_size)
+
+
+def _equivalence_rates(cases: list[Case]) -> Rates:
+    return {a: {b: mean(float(case.equivalent[a][b]) for case in cases) for b in METRICS} for a in METRICS}
 
 
 def _groups(cases: list[Case]) -> dict[str, list[Case]]:
@@ -172,11 +191,16 @@ def _subsets(cases: list[Case]) -> dict[str, list[Case]]:
         "no tank threatened": [case for case in cases if not case.threatened],
         "proven": [case for case in cases if case.proven],
     }
-    return {name: own for name, own in (subsets | _groups(cases)).items() if own}
+    return {name: subset for name, subset in (subsets | _groups(cases)).items() if subset}
 
 
 def _within(case: Case, most: float) -> float:
+    """The share of the metrics whose most stable repair costs at most this much extra."""
     return mean(float(gap <= most) for gap in case.cost_gaps.values())
+
+
+def _has_no_conflict(case: Case) -> bool:
+    return all(all(row.values()) for row in case.equivalent.values())
 
 
 def _price(name: str, cases: list[Case]) -> Price:
@@ -188,11 +212,11 @@ def _price(name: str, cases: list[Case]) -> Price:
         free=free,
         within_5_percent=within_5,
         within_10_percent=within_10,
-        no_conflict=mean(float(all(all(row.values()) for row in case.equivalent.values())) for case in cases),
+        no_conflict=mean(float(_has_no_conflict(case)) for case in cases),
     )
 
 
 def _row(price: Price) -> Sequence[str]:
     shares = price.free, price.within_5_percent, price.within_10_percent
-    shown = (f"{share.mean:.0%} ± {share.high - share.mean:.0%}" for share in shares)
+    shown = (f"{share.mean:.0%} ± {share.half_width:.0%}" for share in shares)
     return price.of, str(price.cases), str(price.proven), *shown, f"{price.no_conflict:.0%}"

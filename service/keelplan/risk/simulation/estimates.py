@@ -17,27 +17,44 @@ class Estimate(Model):
     low: float
     high: float
 
+    @property
+    def half_width(self) -> float:
+        """Of the interval of a mean, which is symmetric."""
+        return self.high - self.mean
+
 
 def estimate(values: ArrayLike) -> Estimate:
-    """By Student's t. A single value has no interval."""
+    """The mean, with Student's interval. A single value has no interval."""
     array = np.asarray(values, float)
-    mean, count = float(array.mean()), len(array)
-    half = _student(count - 1) * float(array.std(ddof=1)) / sqrt(count) if count > 1 and np.ptp(array) else 0.0
-    return Estimate(mean=mean, low=mean - half, high=mean + half)
+    mean = float(array.mean())
+    count = len(array)
+    half_width = 0.0
+    if count > 1 and np.ptp(array) > 0:
+        half_width = _student_t(count - 1) * float(array.std(ddof=1)) / sqrt(count)
+    return Estimate(mean=mean, low=mean - half_width, high=mean + half_width)
 
 
 def proportion(flags: ArrayLike) -> Estimate:
-    """By Wilson's score, which still has a width when every run comes out the same."""
+    """The share that is true, with Wilson's interval, which still has a width when every run comes out the same."""
     array = np.asarray(flags, bool)
-    share, count, z = float(array.mean()), len(array), NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    share = float(array.mean())
+    count = len(array)
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     middle = (count * share + z * z / 2) / (count + z * z)
-    half = z * sqrt(count * share * (1 - share) + z * z / 4) / (count + z * z)
-    return Estimate(mean=share, low=middle - half if share else 0.0, high=middle + half if share < 1 else 1.0)
+    half_width = z * sqrt(count * share * (1 - share) + z * z / 4) / (count + z * z)
+    low = middle - half_width if share > 0 else 0.0
+    high = middle + half_width if share < 1 else 1.0
+    return Estimate(mean=share, low=low, high=high)
 
 
 @cache
-def _student(freedom: int) -> float:
-    """The angle whose tangent is t over the root of the degrees of freedom has a power of its cosine as density."""
+def _student_t(freedom: int) -> float:
+    """The two-sided critical value for so many degrees of freedom, by numerical integration.
+
+    With t = sqrt(freedom) * tan(angle), the angle has a density proportional to cos(angle) ** (freedom - 1).
+    """
     angles = np.linspace(0, min(pi / 2, 10 / sqrt(freedom)), 4001)
-    mass = np.cumsum([0, *np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)])
-    return sqrt(freedom) * tan(float(np.interp(CONFIDENCE * mass[-1], mass, angles)))
+    midpoints = (angles[1:] + angles[:-1]) / 2
+    mass = np.cumsum([0, *np.cos(midpoints) ** (freedom - 1)])
+    angle = float(np.interp(CONFIDENCE * mass[-1], mass, angles))
+    return sqrt(freedom) * tan(angle)

@@ -16,18 +16,23 @@ LONGEST_LABEL = 32
 
 
 def draw(path: str, runs: Runs, risk: Risk, planned_cost: float, title: str) -> None:
-    orders = {f"{own.order} at {own.port}": _opposite(own.on_time) for own in risk.orders}
-    tanks = {f"{own.product} at {own.port}, {own.kind.removeprefix('tank_')}": own.breach for own in risk.tanks}
-    charts = [(orders, "Orders: late or unserved", "tab:blue"), (tanks, "Tanks: a limit breached", "tab:red")]
-    charts = [chart for chart in charts if chart[0]]
+    charts = []
+    if risk.orders:
+        orders = {f"{order.order} at {order.port}": _opposite(order.on_time) for order in risk.orders}
+        charts.append((orders, "Orders: late or unserved", "tab:blue"))
+    if risk.tanks:
+        tanks = {
+            f"{tank.product} at {tank.port}, {tank.kind.removeprefix('tank_')}": tank.breach for tank in risk.tanks
+        }
+        charts.append((tanks, "Tanks: a limit breached", "tab:red"))
     with plot(path, 1 + len(charts)) as axes:
         axes[0].figure.suptitle(title.removesuffix("."))
-        _costs(axes[0], runs, planned_cost)
+        _draw_costs(axes[0], runs, planned_cost)
         for axis, chart in zip(axes[1:], charts, strict=True):
-            _chances(axis, *chart)
+            _draw_chances(axis, *chart)
 
 
-def _costs(axis: Any, runs: Runs, planned_cost: float) -> None:
+def _draw_costs(axis: Any, runs: Runs, planned_cost: float) -> None:
     extra = np.sort(runs.cost - planned_cost).round(2)
     axis.step([extra[0], *extra], np.linspace(0, 100, len(extra) + 1), where="post")
     axis.axvline(extra.mean(), color="grey", linestyle="--", label=f"mean: {figure(extra.mean())}")
@@ -37,9 +42,9 @@ def _costs(axis: Any, runs: Runs, planned_cost: float) -> None:
     axis.legend(loc="lower right")
 
 
-def _chances(axis: Any, chances: dict[str, Estimate], title: str, colour: str) -> None:
+def _draw_chances(axis: Any, chances: dict[str, Estimate], title: str, colour: str) -> None:
     shown = list(chances.items())[:MOST_BARS]
-    mean, low, high = 100 * np.array([(own.mean, own.low, own.high) for _, own in shown]).T
+    mean, low, high = 100 * np.array([(chance.mean, chance.low, chance.high) for _, chance in shown]).T
     errors = np.maximum([mean - low, high - mean], 0)
     axis.barh(range(len(shown)), mean, xerr=errors, color=colour, alpha=0.7, height=0.6)
     axis.set_yticks(range(len(shown)), [shorten(name, LONGEST_LABEL) for name, _ in shown])

@@ -9,7 +9,7 @@ from pydantic import Field
 from keelplan.domain.base import Model, Time, figure, from_hours
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.estimates import Estimate, estimate, proportion
-from keelplan.risk.simulation.runs import Runs
+from keelplan.risk.simulation.runs import Limit, Runs
 
 PERCENTILES = (5, 50, 95)
 # Longer tables show only their riskiest rows.
@@ -54,39 +54,19 @@ class Risk(Model):
 
 
 def summarise(runs: Runs) -> Risk:
-    def chance(flags: Array) -> Estimate:
-        return estimate(flags) if runs.certain else proportion(flags)
-
     orders = [
-        OrderRisk(
-            order=order,
-            port=runs.orders[order][0],
-            due=from_hours(runs.orders[order][1]),
-            on_time=chance(hours == 0),
-            served=float(np.mean(hours < inf)),
-            hours_late=_amount(hours[hours < inf]) if (hours < inf).any() else None,
-        )
-        for order, hours in runs.lateness.items()
-        if order not in runs.optional or (hours < inf).any()
+        _order_risk(runs, order)
+        for order, hours_late in runs.lateness.items()
+        if order not in runs.optional or (hours_late < inf).any()
     ]
-    tanks = [
-        TankRisk(
-            port=limit[0],
-            product=limit[1],
-            kind=limit[2],
-            breach=chance(peaks > 0),
-            at=from_hours(float(np.median(runs.breach_times[limit][peaks > 0]))) if peaks.any() else None,
-            peak=float(peaks[peaks > 0].mean()) if peaks.any() else None,
-        )
-        for limit, peaks in runs.breaches.items()
-    ]
+    tanks = [_tank_risk(runs, limit) for limit in runs.breaches]
     return Risk(
         runs=len(runs),
         cost=estimate(runs.cost),
         cost_percentiles={f"p{share}": float(np.percentile(runs.cost, share)) for share in PERCENTILES},
         costs={name: float(part.mean()) for name, part in runs.costs.items()},
         hours_late=_amount(runs.hours_late),
-        holds=chance(runs.violations == 0),
+        holds=_chance(runs, runs.violations == 0),
         violations=_amount(runs.violations),
         violations_by_kind={kind: float(count.mean()) for kind, count in runs.by_kind.items()},
         replans=_amount(runs.replans),
@@ -111,11 +91,13 @@ def risk_lines(risk: Risk) -> list[str]:
         "Days moved": risk.days_moved,
         "Emergency cool-downs": risk.cool_downs,
     }
-    rows = [(name, figure(own.mean), f"{figure(own.low)} to {figure(own.high)}") for name, own in figures.items()]
-    lines = table([("", "mean", "95% interval"), ("Chance of no violation", *_chance(risk.holds)), *rows])
+    rows = [("", "mean", "95% interval"), ("Chance of no violation", *_chance_cells(risk.holds))]
+    for name, found in figures.items():
+        rows.append((name, figure(found.mean), f"{figure(found.low)} to {figure(found.high)}"))
     low, _, high = risk.cost_percentiles.values()
-    lines += ["", f"Nine runs in ten cost from {figure(low)} to {figure(high)}."]
-    if kinds := [f"{kind} {figure(count)}" for kind, count in risk.violations_by_kind.items() if count]:
+    lines = [*table(rows), "", f"Nine runs in ten cost from {figure(low)} to {figure(high)}."]
+    kinds = [f"{kind} {figure(count)}" for kind, count in risk.violations_by_kind.items() if count]
+    if kinds:
         lines.append(f"Violations in a run: {', '.join(kinds)}.")
     if risk.repairs_cut_short:
         lines.append(cut_short_line(risk.repairs_cut_short))
@@ -132,13 +114,38 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
 
 
+def _order_risk(runs: Runs, order: str) -> OrderRisk:
+    port, closes = runs.orders[order]
+    hours_late = runs.lateness[order]
+    is_served = hours_late < inf
+    return OrderRisk(
+        order=order,
+        port=port,
+        due=from_hours(closes),
+        on_time=_chance(runs, hours_late == 0),
+        served=float(is_served.mean()),
+        hours_late=_amount(hours_late[is_served]) if is_served.any() else None,
+    )
+
+
+def _tank_risk(runs: Runs, limit: Limit) -> TankRisk:
+    port, product, kind = limit
+    is_breached = runs.breaches[limit] > 0
+    at = None
+    peak = None
+    if is_breached.any():
+        at = from_hours(float(np.median(runs.breach_times[limit][is_breached])))
+        peak = float(runs.breaches[limit][is_breached].mean())
+    return TankRisk(port=port, product=product, kind=kind, breach=_chance(runs, is_breached), at=at, peak=peak)
+
+
 def _order_lines(orders: list[OrderRisk]) -> list[str]:
     rows = [
         (
             risk.order,
             risk.port,
             f"{risk.due:%Y-%m-%d %H:%M}",
-            *_chance(risk.on_time),
+            *_chance_cells(risk.on_time),
             figure(risk.hours_late.mean) if risk.hours_late else "",
             f"unserved in {_percent(1 - risk.served)}" if risk.served < 1 else "",
         )
@@ -151,19 +158,38 @@ def _order_lines(orders: list[OrderRisk]) -> list[str]:
 
 def _tank_lines(tanks: list[TankRisk]) -> list[str]:
     rows = [
-        (r.port, r.product, r.kind.removeprefix("tank_"), *_chance(r.breach), f"{r.at:%Y-%m-%d}", figure(r.peak or 0))
-        for r in tanks
-        if r.at
+        (
+            risk.port,
+            risk.product,
+            risk.kind.removeprefix("tank_"),
+            *_chance_cells(risk.breach),
+            f"{risk.at:%Y-%m-%d}",
+            figure(risk.peak or 0),
+        )
+        for risk in tanks
+        if risk.at
     ]
     header = ("port", "product", "limit", "breach", "95% interval", "typically from", "by")
     return _riskiest(header, rows, len(tanks), "tank limits", "kept in every run")
 
 
 def _riskiest(header: Sequence[str], rows: Sequence[Sequence[str]], total: int, things: str, safe: str) -> list[str]:
-    lines = ["", *table([header, *rows[:MOST_ROWS]])] if rows else [""] * bool(total)
+    """A table of the things at risk, and a line that counts the rest of the total."""
+    if not total:
+        return []
+    lines = [""]
+    if rows:
+        lines += table([header, *rows[:MOST_ROWS]])
     if len(rows) > MOST_ROWS:
         lines.append(f"And {len(rows) - MOST_ROWS} more, at less risk. The JSON has them all.")
-    return lines + [f"{total - len(rows)} of {total} {things}: {safe}."] * (total > len(rows))
+    if total > len(rows):
+        lines.append(f"{total - len(rows)} of {total} {things}: {safe}.")
+    return lines
+
+
+def _chance(runs: Runs, flags: Array) -> Estimate:
+    """If nothing is random, the chance is known and has no interval."""
+    return estimate(flags) if runs.certain else proportion(flags)
 
 
 def _amount(values: Array) -> Estimate:
@@ -172,10 +198,12 @@ def _amount(values: Array) -> Estimate:
     return found.revised(low=max(found.low, 0.0))
 
 
-def _chance(chance: Estimate) -> tuple[str, str]:
+def _chance_cells(chance: Estimate) -> tuple[str, str]:
     return _percent(chance.mean), f"{_percent(chance.low)} to {_percent(chance.high)}"
 
 
 def _percent(share: float) -> str:
-    """Rounding never makes a certainty."""
-    return f"{share:.0%}" if share in (0, 1) else f"{min(max(share, 0.001), 0.999):.1%}"
+    """Only what is certain or impossible is shown as 100% or 0%."""
+    if share in (0, 1):
+        return f"{share:.0%}"
+    return f"{min(max(share, 0.001), 0.999):.1%}"
