@@ -6,19 +6,23 @@ import time
 from copy import deepcopy
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
 from keelplan.cli.main import main
 from keelplan.domain.base import KeelplanError
 from keelplan.domain.uncertainty import PRESETS, Uncertainty
+from keelplan.fleet.fleet import Fleet
 from keelplan.forecast.evaluator import evaluate
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.simulation import Replanning, simulate, summarise
+from keelplan.risk.simulation.world import World
 from keelplan.studies.policies import compare, gulf_fleets
-from support.builders import breakdown, event, fix, order, port, scenario, tank, two_vessels
+from support.builders import breakdown, deliver, event, fix, load, order, port, scenario, tank, two_vessels
 from support.desk import Desk
 from support.risky import situation_of, stormy, table
+from support.worked import ship
 
 SLOW = {"sailing_time": table((1, 0.5), (1.25, 0.5)), "recourse": {"speed_up": False}}
 BY_MODEL = {"method": "milp"}
@@ -150,6 +154,35 @@ def test_the_replanner_takes_over_a_live_fleet_and_leaves_it_alone():
     assert (never.by_kind["late"], never.replans, never.calls_slipped) == (1, 0, 2)
     assert (replanned.violations, replanned.replans, replanned.calls_changed, replanned.calls_slipped) == (0, 1, 2, 0)
     assert (replanned.cost, replanned.days_moved, situation) == (pytest.approx(250_000), 0, before)
+
+
+def test_the_replanner_chooses_as_the_service_does_unless_a_study_asks_for_the_papers_order():
+    """V1 loads a day late, and has 96 hours for 1,800 miles. Only the service rounds the speed that this takes."""
+    desk = Desk(scenario(BY_MODEL | {"cost_budget": 1}), repairs=False)
+    desk.send(breakdown(1, 48))
+    situation = desk.fleet.state.situation
+    service = simulate(situation, runs=1, replanning=Replanning())
+    papers = simulate(situation, runs=1, replanning=Replanning(as_in_the_papers=True))
+    assert service.cost == pytest.approx(250_000 * (18.8 / 15) ** 2)
+    assert papers.cost == pytest.approx(250_000 * (18.75 / 15) ** 2)
+
+
+def test_a_simulated_fleet_looks_for_no_opportunities():
+    assert not Fleet.for_simulation(situation_of(scenario()), "report").looks_for_opportunities
+
+
+def test_a_leg_that_a_revision_abandons_is_paid_for_as_far_as_it_was_sailed(monkeypatch):
+    """V1 sets out from B to load at A. The first report shows it too slow, and V2 takes the voyage over."""
+    plan = [load("c1", "V1", 120), deliver("c2", "V1", 264, "O1")]
+    fields = scenario(BY_MODEL, vessels=[ship("V1", "B"), ship("V2")], orders=[order("O1", 264, 264)], plan=plan)
+
+    def only_v1_is_slow(world, vessel, numbers):
+        return np.full((len(numbers), 1), 2 if vessel == "V1" else 1)
+
+    monkeypatch.setattr(World, "leg_factors", only_v1_is_slow)
+    runs = simulate(situation_of(fields), runs=1, replanning=Replanning())
+    assert (runs.replans, runs.violations) == (1, 0)
+    assert runs.costs["fuel"] == pytest.approx(50_000 + 250_000)
 
 
 def test_risk_shrinks_as_a_vessel_nears_its_port():

@@ -137,6 +137,14 @@ def test_a_lost_heel_is_delivered_and_the_vessel_is_cooled():
     assert round_trip(1.5, cool_down=False).costs["ports"] == 0
 
 
+def test_without_recourse_a_lost_heel_and_missing_cargo_are_violations():
+    assert round_trip(1.5).violations == 0
+    assert round_trip(1.5, cool_down=False).by_kind["heel"] == 1
+    # After 25 days at sea only 95,000 of the 96,000 are left to deliver.
+    assert round_trip(5, quantities=False).by_kind["cargo"] == 1
+    assert round_trip(5).by_kind["cargo"] == 0
+
+
 def test_a_discharge_is_cut_to_what_is_aboard():
     fields = world([ship(start=laden(), boil_off=BOILS)], [due("O1", 0, 400, 98_900, 100_000, price=10)])
     situation = situation_of(fields | {"plan": [deliver("c1", "V1", 120, "O1", quantity=99_000)]})

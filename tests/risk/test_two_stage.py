@@ -11,12 +11,13 @@ from keelplan.files.scenarios import example_text, load_scenario
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Outage
 from keelplan.risk.first_stage import improve
-from keelplan.risk.recourse import Terms, Weather
+from keelplan.risk.recourse import SecondStage, Terms
 from keelplan.risk.simulation import sampled
 from keelplan.risk.two_stage import Sampling, plan_two_stage
 from support.builders import deliver, hour_of, load, order, port, route, scenario, tank, vessel
 from support.manual import commands_of
 from support.risky import example, situation_of, stormy, table
+from support.worked import ship
 
 ALWAYS, HALF = Uncertainty(storms=[stormy(1)]), Uncertainty(storms=[stormy(0.5)])
 TERMS = Terms(swap_cost=1_000, limit_cost=1e7)
@@ -32,7 +33,7 @@ def in_a_storm(fields):
 
 
 def outcome(situation, **terms):
-    return Weather(situation, replace(TERMS, **terms)).outcome(situation.plan)
+    return SecondStage(situation, replace(TERMS, **terms)).outcome(situation.plan)
 
 
 def hired(**fields):
@@ -92,6 +93,29 @@ def test_a_breach_is_priced_by_the_hold():
     assert found.total == pytest.approx(fuel(1800, 100) + found.broken * TERMS.limit_cost)
 
 
+def test_a_call_that_moves_is_priced_by_the_day():
+    found = outcome(in_a_storm(scenario({"move_cost_per_day": 8000}, vessels=[ship()], orders=[order("O1", 0, 400)])))
+    assert (found.days_moved, found.total) == pytest.approx((40 / 24, fuel(2400, 160) + 8000 * 40 / 24))
+
+
+def test_a_call_that_breaks_a_rule_is_one_broken_limit():
+    found = outcome(situation_of(scenario(vessels=[ship(ports=["A"])])))
+    assert (found.broken, found.total) == pytest.approx((1, 250_000 + TERMS.limit_cost))
+
+
+def test_a_firm_order_is_one_broken_limit_for_each_day_missed():
+    """The storm makes V1 start at hour 208, and the window closes at 172."""
+    firm = order("O1", 156, 172, breach_cost=None, grace_hours=0, late_cost_per_day=0)
+    found = outcome(in_a_storm(scenario(vessels=[ship()], orders=[firm])))
+    assert (found.broken, found.total) == pytest.approx((1.5, fuel(2400, 160) + 1.5 * TERMS.limit_cost))
+
+
+def test_a_late_vessel_waits_for_the_ports_next_start():
+    ports = [port("A", 60), port("B", 90, start_every_hours=24)]
+    situation = in_a_storm(scenario(ports=ports, vessels=[ship()]))
+    assert hour_of(SecondStage(situation, TERMS).sailed(situation.plan, paths=False)[1].start) == 216
+
+
 def test_the_first_stage_lies_between_what_each_scenario_wants():
     """Half calm and half storm: 120 hours times the cube root of (1 + 64/27) / 2 is 142.8, and shifts are by 3."""
     calm = situation_of(hired())
@@ -117,7 +141,7 @@ def test_the_value_of_the_stochastic_solution():
 def test_fresh_scenarios_are_unseen_and_the_cores_change_nothing():
     situation, sampling = situation_of(hired()), Sampling(4, 6, 10, seed=3)
     one, two = (plan_two_stage(situation, HALF, TERMS, sampling, workers) for workers in (1, 2))
-    later = [Weather(sampled(situation, HALF, 3, run), TERMS).outcome(situation.plan).total for run in range(4, 10)]
+    later = [SecondStage(sampled(situation, HALF, 3, run), TERMS).outcome(situation.plan).total for run in range(4, 10)]
     assert (one, one.given.costs) == (two, later)
     assert len(set(later)) > 1
 
@@ -129,7 +153,7 @@ def test_every_second_stage_can_be_sailed_and_costs_what_the_evaluator_says(name
     uncertainty = Uncertainty(presets=["bay-of-bengal", "production-table"], port_closures=closures)
     for run in range(3):
         weather = sampled(situation, uncertainty, 0, run)
-        found = Weather(weather, terms).outcome(situation.plan)
+        found = SecondStage(weather, terms).outcome(situation.plan)
         forecast = evaluate(replace(weather, plan=found.plan))
         assert found.total == pytest.approx(forecast.cost.total)
         assert not {violation.kind for violation in forecast.violations} & {"delay", "berth", "outage", "cargo"}
