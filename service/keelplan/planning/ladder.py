@@ -88,8 +88,12 @@ class _Ladder:
                 self._fix_and_optimise(PARAMS.regions if has_alns else PARAMS.regions_alone)
             idle_rounds = 0 if judge.gained_on(before) else idle_rounds + 1
             patience = PARAMS.while_broken if judge.best.forecast.violations else PARAMS.once_mended
-            if done >= patience.rounds or idle_rounds >= patience.idle_rounds:
+            if done >= patience.rounds or idle_rounds >= patience.idle_rounds or not self._has_work_left():
                 return
+
+    def _has_work_left(self) -> bool:
+        """A policy that sets its own number of iterations gets every round."""
+        return bool(self._methods.policy.iterations) or self._judge.bench.calls_evaluated < PARAMS.search_calls
 
     def _retime(self) -> None:
         best = self._judge.best
@@ -130,7 +134,7 @@ class _Ladder:
             methods.effort.require_time()
             before = self._judge.best
             methods.offer_calls(plan)
-            if methods.request.is_sparing and _routes(plan) != _routes(before.plan):
+            if methods.request.is_sparing and _routes(plan) != _routes(before.plan) and self._has_work_left():
                 vessels = sorted(touched_vessels(methods.base.situation.plan, plan))
                 self._obvious.time_like_a_scheduler(plan, vessels)
                 methods.progress()

@@ -41,6 +41,8 @@ class RepairParams:
     iterations_per_call: int = 15
     least_iterations: int = 300
     most_iterations: int = 500
+    # No round is begun once this many calls have been evaluated, from the start of the repair.
+    search_calls: int = 120_000
     # How long the search goes on while the best repair still has a violation, and once it has none.
     while_broken = Patience(rounds=4, idle_rounds=2)
     once_mended = Patience(rounds=2, idle_rounds=1)
