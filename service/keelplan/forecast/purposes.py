@@ -74,12 +74,17 @@ class _Finder:
             found = [trouble for trouble in self.troubles if self._concerns(trouble, change)]
         else:
             found = [trouble for trouble in self.troubles if trouble.key in worse]
+        if change.kind == "cool_down":
+            # Without it the gas for cooling would overfill the hold, but that is not what it is for.
+            found = [trouble for trouble in self.troubles if trouble.kind == "heel" and trouble.call == change.call]
         return min(found, key=lambda trouble: self._distance(trouble, change), default=None)
 
     def source(self, change: Change, cures: list[tuple[Change, Violation]]) -> Violation | None:
         """The trouble that a change follows from: on its own vessel or a partner's, or else at a port in common."""
         vessels = self.partners[change.vessel]
         own = [trouble for trouble in self.troubles if trouble.vessel in vessels or self._concerns(trouble, change)]
+        # Trouble with a hold mostly follows from other trouble, which says more.
+        cures = [pair for pair in cures if pair[1].kind not in ("cargo", "heel")] or cures
         near = [(self._hours(cure), trouble) for cure, trouble in cures if cure.vessel in vessels]
         near = near or [(trouble.at.timestamp() / 3600, trouble) for trouble in own]
         if not near and self._is_needed(vessels):

@@ -30,7 +30,7 @@ class RepairParams:
     # Up to this many calls, open orders and vessels together, the whole problem is one model.
     whole_size: int = 16
     # Nodes of HiGHS's search tree for each goal: in the whole model, and in a part of the plan.
-    whole_nodes: int = 1_000
+    whole_nodes: int = 300
     part_nodes: int = 20
     # Where a model is only exact near the plan that it starts from, it is solved again from its own answer.
     refinements: int = 3
