@@ -1,8 +1,9 @@
-"""A plan from nothing: annealing on both cores, and then the model, for exact times and quantities and what is left."""
+"""A plan from nothing, as a list of named stages. Each offers what it finds to the judge."""
 
+import logging
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,120 +12,204 @@ from keelplan.planning import neighbourhoods
 from keelplan.planning.effort import Effort, meanwhile
 from keelplan.planning.methods import Methods
 from keelplan.planning.request import Outcome
+from keelplan.planning.shuttles.scope import reason_against
 
 if TYPE_CHECKING:
     from keelplan.planning.alns.search import Alns
+    from keelplan.planning.shuttles.encoding import Shuttles
 
-# Of ALNS, for each pair of calls, if there is time.
-ITERATIONS_PER_PAIR = 20
-PATIENCE, REHEAT = 8, 0.3
-# To set the speeds of one call and evaluate it.
-SECONDS_PER_CALL = 0.001
-DRAFT_SECONDS = 2
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class FirstPlanParams:
+    """A share is of the time that is left when the stage begins, or of the policy's iterations."""
+
+    # The bound is worked out on the second core, which then joins the search.
+    bound_share: float = 0.7
+    # The greedy construction stands in while the kernels are not compiled.
+    construction_share: float = 0.5
+
+    # The annealing of loadings takes all the time where it only fills tanks, and leaves some where there are orders.
+    annealing_share: float = 0.9
+    # Where it simplifies more than the speeds, the other stages have more to add.
+    simplified_annealing_share: float = 0.6
+    # Kept back to evaluate its plan, for each step of each ship.
+    seconds_per_ship_step: float = 0.00005
+    # With more time than so many drafts would take, a draft of so many seconds comes first.
+    drafts_in_time: float = 5
+    draft_seconds: float = 2
+
+    alns_share: float = 0.85
+    # Of ALNS, for each pair of calls, if there is time.
+    iterations_per_pair: int = 20
+
+    whole_model_share: float = 0.6
+
+    # A round of polishing takes the first share while more than so many seconds are left, and then the second.
+    round_share: float = 0.5
+    last_round_seconds: float = 12
+    last_round_share: float = 0.9
+    # Beside the model, ALNS runs again with this share of its iterations and of its heat.
+    rerun_share: float = 0.25
+    reheat: float = 0.3
+    # Regions in a row in which fix-and-optimise may find nothing.
+    idle_regions: int = 8
+
+
+PARAMS = FirstPlanParams()
 
 
 def plan_from_nothing(methods: Methods) -> Outcome | None:
-    bound = _start_bound(methods) if methods.request.wants_bound else None
-    outcome = _search(methods, bound)
-    if bound and wait([bound], max(methods.effort.seconds, 0)).done:
-        bound.result()  # It raises what went wrong.
-    return outcome
+    """None unless a stage knows better than the clock how the search ended."""
+    return _FirstPlan(methods).run()
 
 
-def _search(methods: Methods, bound: "Future[None] | None") -> Outcome | None:
-    judge, effort, method = methods.judge, methods.effort, methods.policy.method
-    if not methods.has_kernels():
-        methods.construct(effort.part(0.5))
-    elif method == "auto" and _shuttle(methods, bound):
-        return None
-    elif method == "alns" or not judge.best.plan:
-        _anneal(methods, effort.part(0.85), bound)
-    if method == "milp":
-        return methods.solve_whole(1) or "deadline"
-    if method == "auto" and methods.is_small() and (outcome := methods.solve_whole(0.6)):
-        return outcome
-    while methods.has_time():
-        before, part = judge.best, effort.part(0.5 if effort.seconds > 12 else 0.9)
-        alns = methods.new_alns() if methods.has_kernels() else None
-        searching = alns and meanwhile(partial(alns.run, part, _iterations(alns, part) / 4, "cost", REHEAT))
-        methods.retime(neighbourhoods.polishings(judge), part)
-        if method != "alns" or not alns:
-            methods.fix_and_optimise(part, PATIENCE)
-        if searching:
-            methods.offer_calls(searching.result())
-        if effort.iterations or not judge.gained_on(before):
-            break
-    return None
+class _FirstPlan:
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self._judge = methods.judge
+        self._method = methods.policy.method
+        self._has_kernels = methods.has_kernels()
+        self._bound = self._start_bound() if methods.request.wants_bound else None
+        self._is_done = False
+        self._outcome: Outcome | None = None
 
+    def run(self) -> Outcome | None:
+        stages = (
+            ("construction", self._construct),
+            ("annealing", self._anneal_loadings),
+            ("alns", self._search_routes),
+            ("whole-model", self._solve_whole),
+            ("model", self._polish),
+        )
+        for name, stage in stages:
+            if not self._is_done:
+                self._judge.stage = name
+                stage()
+        if self._bound and self._has_bound(self._methods.effort):
+            self._bound.result()  # It raises what went wrong.
+        return self._outcome
 
-def _start_bound(methods: Methods) -> "Future[None]":
-    # A copy, so that the two threads share no chart.
-    situation, effort = replace(methods.base.situation), methods.effort.part(0.7)
+    def _construct(self) -> None:
+        if not self._has_kernels:
+            self._methods.construct(self._methods.effort.part(PARAMS.construction_share))
 
-    def work() -> None:
-        from keelplan.planning.relaxation.flows import lower_bound
+    def _anneal_loadings(self) -> None:
+        methods = self._methods
+        if self._method != "auto":
+            return
+        reason = reason_against(methods.base.situation, is_repair=False)
+        if reason or not self._has_kernels:
+            log.info("the loadings are not annealed: %s", reason or "the searches are not compiled yet")
+            return
+        from keelplan.planning.shuttles.brief import Brief
+        from keelplan.planning.shuttles.encoding import Shuttles
+        from keelplan.planning.shuttles.search import Annealer
 
-        methods.judge.bound = lower_bound(situation, effort)
+        shuttles = Shuttles(Brief(methods.base.situation))
+        is_exact = shuttles.has_fixed_speeds() and shuttles.has_exact_legs()
+        offer = self._offer_as_timed if is_exact else methods.offer_calls
+        seeds = [methods.random.getrandbits(32) for _ in range(3)]
+        draft, first, second = (Annealer(shuttles, seed, methods.request.id_prefix) for seed in seeds)
+        effort = self._annealing_effort(shuttles)
+        other = self._on_second_core(effort, partial(second.run, effort))
+        if effort.seconds > PARAMS.drafts_in_time * PARAMS.draft_seconds and not effort.iterations:
+            # The long search has no whole plan until its last stretch, and the user may not wait for that.
+            offer(draft.run(effort.part(1, PARAMS.draft_seconds)))
+        offer(first.run(effort, offer))
+        if plan := other.result():
+            offer(plan)
+        self._is_done = is_exact and self._judge.keeps_limits() and not methods.is_small()
 
-    return meanwhile(work)
+    def _annealing_effort(self, shuttles: "Shuttles") -> Effort:
+        share = PARAMS.annealing_share
+        if not shuttles.has_exact_legs():
+            share = PARAMS.simplified_annealing_share
+        elif shuttles.has_fixed_speeds() and not shuttles.brief.orders:
+            share = 1
+        kept_back = PARAMS.seconds_per_ship_step * len(shuttles.carriers.ships) * shuttles.brief.grid.horizon
+        effort = self._methods.effort
+        return replace(effort, until=effort.until - kept_back).part(share)
 
+    def _offer_as_timed(self, plan: list[Call]) -> None:
+        """There are no speeds to set, which saves time on a large plan."""
+        if self._judge.offer(plan):
+            self._methods.progress()
+        else:
+            self._methods.offer_calls(plan)
 
-def _after(
-    bound: "Future[None] | None", effort: Effort, search: Callable[[], list[Call]]
-) -> "Future[list[Call] | None]":
-    """The second core searches once it has worked out the bound."""
-    return meanwhile(lambda: search() if not bound or wait([bound], max(effort.seconds, 0)).done else None)
-
-
-def _iterations(alns: "Alns", effort: Effort) -> float:
-    calls = max(
-        int(alns.solutions[1].lengths.sum()), 2 * sum(task.order is not None for task in alns.encoding.tasks), 4
-    )
-    return effort.iterations or ITERATIONS_PER_PAIR * calls**2
-
-
-def _anneal(methods: Methods, effort: Effort, bound: "Future[None] | None") -> None:
-    first, second = methods.new_alns(), methods.new_alns()
-    if first and second:
+    def _search_routes(self) -> None:
+        methods = self._methods
+        if not self._has_kernels or (self._method != "alns" and self._judge.best.plan):
+            return
+        effort = methods.effort.part(PARAMS.alns_share)
+        first = methods.new_alns()
+        second = methods.new_alns()
+        if not (first and second):
+            return
         methods.offer_calls(first.run(effort, 1, "cost"))
         iterations = _iterations(first, effort)
-        other = _after(bound, effort, lambda: second.run(effort, iterations, "cost"))
+        other = self._on_second_core(effort, partial(second.run, effort, iterations, "cost"))
         methods.offer_calls(first.run(effort, iterations, "cost", found=methods.offer_calls))
         if plan := other.result():
             methods.offer_calls(plan)
 
+    def _solve_whole(self) -> None:
+        if self._method == "milp":
+            self._outcome = self._methods.solve_whole(1) or "deadline"
+        elif self._method == "auto" and self._methods.is_small():
+            self._outcome = self._methods.solve_whole(PARAMS.whole_model_share)
+        self._is_done = self._outcome is not None
 
-def _shuttle(methods: Methods, bound: "Future[None] | None") -> bool:
-    """Returns whether the fleet is one of shuttles and the other methods have nothing to add."""
-    from keelplan.planning.shuttles.encoding import Shuttles, plant_of
+    def _polish(self) -> None:
+        """In rounds, until one gains nothing: the model on one core, and ALNS on the other."""
+        while self._methods.has_time():
+            before = self._judge.best
+            self._polish_once()
+            if self._methods.effort.iterations or not self._judge.gained_on(before):
+                return
 
-    situation, judge = methods.base.situation, methods.judge
-    if (plant := plant_of(situation)) is None:
-        return False
-    from keelplan.planning.shuttles.search import Annealer
+    def _polish_once(self) -> None:
+        methods = self._methods
+        is_last = methods.effort.seconds <= PARAMS.last_round_seconds
+        effort = methods.effort.part(PARAMS.last_round_share if is_last else PARAMS.round_share)
+        searching = None
+        if methods.has_kernels() and (alns := methods.new_alns()):
+            iterations = PARAMS.rerun_share * _iterations(alns, effort)
+            searching = meanwhile(partial(alns.run, effort, iterations, "cost", PARAMS.reheat))
+        self._judge.stage = "model"
+        methods.retime(neighbourhoods.polishings(self._judge), effort)
+        if self._method != "alns" or not searching:
+            self._judge.stage = "fix-and-optimise"
+            methods.fix_and_optimise(effort, PARAMS.idle_regions)
+        if searching:
+            self._judge.stage = "alns"
+            methods.offer_calls(searching.result())
 
-    shuttles = Shuttles(situation, plant)
-    fixed_speeds = all(vessel.speed_kn.min == vessel.speed_kn.max for vessel in shuttles.ships)
+    def _start_bound(self) -> "Future[None]":
+        # A copy, so that the two threads share no chart.
+        situation = replace(self._methods.base.situation)
+        effort = self._methods.effort.part(PARAMS.bound_share)
 
-    def offer(plan: list[Call]) -> None:
-        if fixed_speeds:
-            judge.offer(plan)
-            methods.progress()
-        else:
-            methods.offer_calls(plan)
+        def work() -> None:
+            from keelplan.planning.relaxation.flows import lower_bound
 
-    draft, first, second = (
-        Annealer(shuttles, methods.random.getrandbits(32), methods.request.id_prefix) for _ in "123"
-    )
-    spare = SECONDS_PER_CALL * len(shuttles.ships) * shuttles.days / 20
-    effort = replace(methods.effort, until=methods.effort.until - spare).part(
-        1 if fixed_speeds and not shuttles.orders else 0.9
-    )
-    other = _after(bound, effort, lambda: second.run(effort))
-    if effort.seconds > 5 * DRAFT_SECONDS and not effort.iterations:
-        # The long search has no whole plan until its last stretch, and the user may not wait for that.
-        offer(draft.run(effort.part(1, DRAFT_SECONDS)))
-    offer(first.run(effort, offer))
-    if plan := other.result():
-        offer(plan)
-    return fixed_speeds and judge.keeps_limits() and not methods.is_small()
+            self._judge.bound = lower_bound(situation, effort)
+
+        return meanwhile(work)
+
+    def _has_bound(self, effort: Effort) -> bool:
+        """Waits for it while there is time."""
+        return self._bound is None or bool(wait([self._bound], max(effort.seconds, 0)).done)
+
+    def _on_second_core(self, effort: Effort, search: Callable[[], list[Call]]) -> "Future[list[Call] | None]":
+        """Once that core has worked out the bound."""
+        return meanwhile(lambda: search() if self._has_bound(effort) else None)
+
+
+def _iterations(alns: "Alns", effort: Effort) -> float:
+    planned_calls = int(alns.solutions[1].lengths.sum())
+    orders = sum(task.order is not None for task in alns.encoding.tasks)
+    calls = max(planned_calls, 2 * orders, 4)
+    return effort.iterations or PARAMS.iterations_per_pair * calls**2

@@ -1,126 +1,146 @@
-"""Anneals the voyages again and again from the best so far. A long programme is taken a stretch at a time."""
+"""A plan from nothing: anneals again and again from the best so far. A long programme is taken a stretch at a time."""
 
-from math import ceil
+from math import ceil, inf
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
 from keelplan.domain.plan import Call
-from keelplan.planning.chance import seeded
-from keelplan.planning.compiling import Array
 from keelplan.planning.effort import Cooling, Effort, Found
 from keelplan.planning.shuttles.encoding import Shuttles
-from keelplan.planning.shuttles.kernels.annealing import anneal
-from keelplan.planning.shuttles.kernels.layout import STRIDE, Plan, Work
-from keelplan.planning.shuttles.kernels.timing import PORTS
+from keelplan.planning.shuttles.kernels.layout import JOB, LAST_START, NOBODY, PORTS_AT, STRIDE
+from keelplan.planning.shuttles.params import PARAMS
+from keelplan.planning.shuttles.sequence import TRIES, Row, Sequence
 
-# An iteration is this many changes tried.
-TRIES = 2000
-# One anneal has this many tries for each pair of voyages, if there is time.
-TRIES_PER_PAIR = 300
-# Temperatures are in voyage costs. Losses count less while it is hot.
-WARM, COLDEST, FIRST_WEIGHT = 0.4, 0.02, 0.2
-# Anneals in a row that may bring nothing.
-PATIENCE = 60
+# An anneal is as long as for this many voyages, even if there are fewer.
+FEWEST_VOYAGES = 10
 
 
-class Manner(NamedTuple):
-    heat: float
-    slack: float  # in voyage costs: how much worse a change may look part of the way through
-    stretch: int  # in steps of the grid
-    overlap: int
-
-
-HOTTEST = 6.0
-FOR_TANKS = Manner(1, 4, 130, 60)
-# Orders leave little freedom, and a late one makes all after it late.
-FOR_ORDERS = Manner(0.2, 20, 90, 45)
+def first_rows(shuttles: Shuttles) -> list[Row]:
+    """Each order on the next kind of ship in turn. One that no ship may serve is left out, or to nobody."""
+    groups = shuttles.carriers.ship_groups
+    allowed = shuttles.problem.allowed
+    nobody = [kind for kind, own in enumerate(shuttles.carriers.kinds()) if own.role == NOBODY]
+    turns = []
+    for number in range(len(shuttles.carriers.ships)):
+        turns += [kind for kind, group in enumerate(groups) if number < len(group.carriers)]
+    rows = []
+    for job in shuttles.jobs.orders:
+        able = [kind for kind in turns + nobody if allowed[job, kind]]
+        if not able:
+            continue
+        rows.append(Row(job, able[0]))
+        if able[0] in turns:
+            turns.remove(able[0])
+            turns.append(able[0])
+    return rows
 
 
 class Annealer:
     def __init__(self, shuttles: Shuttles, seed: int, id_prefix: str) -> None:
-        self.shuttles, self.random, self.chance = shuttles, Random(seed), seeded(seed)
-        self.problem = shuttles.problem._replace(terms=shuttles.problem.terms.copy())
-        self.id_prefix = id_prefix
-        self.manner = FOR_TANKS if shuttles.tank_jobs else FOR_ORDERS
-        first, state = shuttles.first_voyages(), shuttles.first_state()
-        loadings = shuttles.days * int(self.problem.ports["berths"][0])
-        room = len(first) + loadings + 2
-        self.best, self.least = np.zeros((room, 2), np.int64), np.array([np.inf, len(first)])
-        self.best[: len(first)] = np.reshape(first, (-1, 2))
-        self.plan = Plan(self.best.copy(), np.array([0]), np.tile(state, (room // STRIDE + 1, 1)), np.zeros(2))
-        calls, useful = np.zeros((3 * room, 4), np.int64), np.zeros(room, np.int64)
-        self.work = Work(self.best.copy(), state, calls, np.array([-1]), useful)
+        self.sequence = Sequence(shuttles, first_rows(shuttles), seed)
+        self._shuttles = shuttles
+        self._random = Random(seed)
+        self._id_prefix = id_prefix
+        self._manner = PARAMS.for_tanks if shuttles.brief.tank_ports else PARAMS.for_orders
+        self._found: Found = None
+        self._effort = Effort(inf)
+        self._report_seconds = inf
+        self._seconds_at_report = inf
 
     def run(self, effort: Effort, found: Found = None) -> list[Call]:
         """With `found`, it tells of its best plan now and then."""
-        self._whole, self._tell_every, self._told = effort, effort.seconds / 6, effort.seconds
-        days, (_, _, length, overlap) = self.shuttles.days, self.manner
-        count = max(ceil((days - overlap) / (length - overlap)), 1)
-        for number in range(1, count + 1) if count > 1 else ():
-            step = (days - overlap) / count
-            self.problem.terms["days"], self.least[0] = round(overlap + number * step), np.inf
-            stretch = effort.part(1 / count if effort.iterations else 1 / (count - number + 1.3))
-            self._improve(stretch, round((number - 1) * step), 1, found)
+        self._found = found
+        self._effort = effort
+        self._report_seconds = effort.seconds / PARAMS.reports
+        self._seconds_at_report = effort.seconds
+        manner = self._manner
+        horizon = self.sequence.terms.full_horizon
+        stretches = ceil((horizon - manner.overlap) / (manner.stretch - manner.overlap))
+        if stretches <= 1:
+            self._improve(effort.part(1), first_step=0, heat_share=1)
+        else:
+            self._improve_by_stretches(effort, stretches)
+            share = PARAMS.last_iterations_share if effort.iterations else 1
+            self._improve(effort.part(share), first_step=0, heat_share=PARAMS.last_heat_share)
+        return self.sequence.best_calls(self._id_prefix)
+
+    def _improve_by_stretches(self, effort: Effort, stretches: int) -> None:
+        sequence = self.sequence
+        overlap = self._manner.overlap
+        advance = (sequence.terms.full_horizon - overlap) / stretches
+        for done in range(stretches):
+            sequence.terms.horizon = round(overlap + (done + 1) * advance)
+            sequence.best.value[0] = inf
+            # Iterations are shared out of the whole, and time out of what is left.
+            parts = stretches if effort.iterations else stretches - done + PARAMS.last_stretches
+            self._improve(effort.part(1 / parts), first_step=round(done * advance), heat_share=1)
             self._put_later_orders_last()
-        self._improve(effort.part(0.1 if effort.iterations and count > 1 else 1), 0, 1 if count == 1 else 0.02, found)
-        return self._calls()
 
-    def _calls(self) -> list[Call]:
-        return self.shuttles.calls(self._rows(), self.id_prefix)
+    def _improve(self, effort: Effort, first_step: int, heat_share: float) -> None:
+        hottest = PARAMS.hottest * heat_share
+        heat = min(PARAMS.first_heat, hottest)
+        first_weight = min(PARAMS.first_weight / heat_share * self.sequence.usual_weight, 1)
+        iterations = 0
+        idle_anneals = 0
+        while idle_anneals < PARAMS.patience and effort.seconds > 0 and iterations < (effort.iterations or inf):
+            before = self.sequence.best.value[0]
+            iterations += self._anneal(effort, first_step, heat, first_weight)
+            idle_anneals = 0 if self.sequence.best.value[0] < before else idle_anneals + 1
+            heat = min(PARAMS.warm * (PARAMS.hottest / PARAMS.warm) ** self._random.random(), hottest)
 
-    def _improve(self, effort: Effort, first_day: int, heat_share: float, found: Found) -> None:
-        scale, slack = (self.shuttles.voyage_cost * figure for figure in self.manner[:2])
-        fruitless, done, hottest = 0, 0, HOTTEST * heat_share
-        temperature = min(2.0, hottest)
-        while fruitless < PATIENCE and effort.seconds > 0 and done < (effort.iterations or np.inf):
-            self._back_to_best()
-            states = self.plan.states[: self.plan.count[0] // STRIDE + 1]
-            first = STRIDE * max(int(np.sum(states[:, PORTS + 1] < first_day)) - 1, 0) if first_day else 0
-            jobs = self.problem.jobs
-            later = np.sum((jobs["load_from"] >= self.problem.terms["days"][0]) * jobs["is_order"])
-            last = len(self.best) if self.shuttles.tank_jobs else max(self.plan.count[0] - later, first + 1)
-            voyages = max(self.plan.count[0] - later - first, self._expected_voyages(first_day), 10)
-            before, cooling = self.least[0], Cooling(effort, TRIES_PER_PAIR * voyages**2 / TRIES)
-            while (progress := cooling.progress) < 1:
-                heat = temperature * (COLDEST / temperature) ** progress
-                weight = min(FIRST_WEIGHT / heat_share, 1) ** (1 - progress)
-                self._anneal(TRIES, first, heat * scale, weight, slack, last)
-                cooling.done += 1
-                if found and self._told - (left := self._whole.seconds) > self._tell_every:
-                    self._told = left
-                    found(self._calls())
-            done, fruitless = done + cooling.done, 0 if self.least[0] < before else fruitless + 1
-            temperature = min(WARM * (HOTTEST / WARM) ** self.random.random(), hottest)
+    def _anneal(self, effort: Effort, first_step: int, first_heat: float, first_weight: float) -> int:
+        """Once, from the best so far. Returns the iterations that it took."""
+        sequence = self.sequence
+        sequence.back_to_best()
+        first = self._place_of(first_step)
+        end = sequence.count - self._later_orders()
+        last = len(sequence.best.voyages) if sequence.terms.tank_jobs else max(end, first + 1)
+        voyages = max(end - first, self._expected_voyages(first_step), FEWEST_VOYAGES)
+        degree = self._manner.heat * self._shuttles.voyage_cost
+        slack = self._manner.slack * self._shuttles.voyage_cost
+        cooling = Cooling(effort, PARAMS.tries_per_pair * voyages**2 / TRIES)
+        while (progress := cooling.progress) < 1:
+            heat = first_heat * (PARAMS.coldest / first_heat) ** progress
+            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), slack)
+            cooling.done += 1
+            self._report_if_due()
+        return cooling.done
+
+    def _report_if_due(self) -> None:
+        if self._found and self._seconds_at_report - self._effort.seconds > self._report_seconds:
+            self._seconds_at_report = self._effort.seconds
+            self._found(self.sequence.best_calls(self._id_prefix))
+
+    def _place_of(self, step: int) -> int:
+        """A place in the sequence shortly before the first loading from then on."""
+        states = self.sequence.plan.states[: self.sequence.count // STRIDE + 1]
+        earlier = int(np.sum(states[:, PORTS_AT + LAST_START] < step))
+        return STRIDE * max(earlier - 1, 0)
+
+    def _later_orders(self) -> int:
+        """How many cannot load before the stretch ends."""
+        horizon = int(self.sequence.terms.horizon)
+        return sum(job.is_single and job.load_from >= horizon for job in self._shuttles.jobs.rows)
 
     def _put_later_orders_last(self) -> None:
         """They take no time while they lie beyond the stretch, and so may have strayed anywhere."""
-        served, count = set(self._rows()[:, 3].tolist()), int(self.least[1])
-        later = [
-            job if job > self.shuttles.tank_jobs and job not in served else 0 for job in self.best[:count, 0].tolist()
-        ]
-        self.best[:count] = self.best[np.argsort(later, kind="stable")]
+        sequence = self.sequence
+        served = set(sequence.best_timed().job.tolist())
+        horizon = sequence.terms.horizon
+        voyages = sequence.best.voyages[: sequence.best.count[0]]
+        jobs = self._shuttles.jobs.rows
+        keys = []
+        for job in voyages[:, JOB].tolist():
+            is_later = jobs[job].is_single and job not in served
+            # One that was given up in this stretch stays where it could be served after all.
+            is_given_up = not jobs[job].must_be_served and jobs[job].load_by < horizon
+            keys.append(job if is_later and not is_given_up else 0)
+        voyages[:] = voyages[np.argsort(keys, kind="stable")]
 
-    def _expected_voyages(self, first_day: int) -> float:
-        problem = self.problem
-        round_trip = 2 * problem.steps[:, 1:].mean() if problem.steps.shape[1] > 1 else np.inf
-        return float(0.8 * len(self.shuttles.ships) * (problem.terms["days"][0] - first_day) / round_trip)
-
-    def _anneal(self, *setting: float) -> None:
-        anneal(self.problem, self.plan, self.work, self.best, self.least, self.chance, np.array(setting, float))
-
-    def _back_to_best(self) -> None:
-        self.plan.voyages[:], self.plan.count[0] = self.best, self.least[1]
-        self._anneal(0, 0, 0, 1, 0, 0)
-
-    def _rows(self) -> Array:
-        """The best plan's calls. The search goes on from where it was."""
-        voyages, count = self.plan.voyages.copy(), self.plan.count[0]
-        self._back_to_best()
-        self.work.made[0] = 0
-        self._anneal(0, 0, 0, 1, 0, 0)
-        rows, self.work.made[0] = self.work.calls[: self.work.made[0]], -1
-        self.plan.voyages[:], self.plan.count[0] = voyages, count
-        self._anneal(0, 0, 0, 1, 0, 0)
-        return rows
+    def _expected_voyages(self, first_step: int) -> float:
+        problem = self.sequence.problem
+        rows = problem.trips.out[: len(self._shuttles.carriers.ship_groups), 1:]
+        round_trip = 2 * problem.by_step[rows, -1].mean()
+        ship_steps = len(self._shuttles.carriers.ships) * (self.sequence.terms.horizon - first_step)
+        return float(PARAMS.busy_share * ship_steps / round_trip)

@@ -1,1 +1,1 @@
-"""Its compiled part."""
+"""The compiled part of the annealing."""

@@ -1,176 +1,294 @@
-"""Times and prices a sequence of voyages. Loading sooner never harms, so each is as early as its place allows."""
+"""Times and prices a sequence of voyages. Each loads as early as its place and its NOT_BEFORE allow."""
+
+from math import inf
 
 from keelplan.planning.compiling import Array, inlined, kernel
-from keelplan.planning.shuttles.kernels.layout import NEVER, STRIDE, Plan, Problem, Work
+from keelplan.planning.shuttles.kernels.charges import (
+    UNSERVED_STEPS,
+    charge_changes,
+    charge_delivery,
+    charge_past_horizon,
+    charge_removal,
+    charge_unserved,
+    charge_volumes,
+)
+from keelplan.planning.shuttles.kernels.layout import (
+    BACK_AT,
+    BUYER,
+    CHARTER,
+    COST,
+    HURRIES,
+    JOB,
+    KIND,
+    LOAD_ONLY,
+    LOADING,
+    LOOMING,
+    NEVER,
+    NEW_CALL,
+    NOBODY,
+    NOT_BEFORE,
+    PAID_UNTIL,
+    PENALTY,
+    PLANT,
+    RETURN_COST,
+    SHIP_FIGURES,
+    STRIDE,
+    SUPPLIER,
+    Plan,
+    Problem,
+    Work,
+)
+from keelplan.planning.shuttles.kernels.ports import (
+    SAME_QUANTITY,
+    charge_overflow,
+    first_berth,
+    first_start,
+    looming_loss,
+    make_call,
+    overflow,
+    steps_in,
+)
+from keelplan.rules.voyage import purchase_cost, sale_revenue
 
-COST, PENALTY, LOOMING, PORTS = 0, 1, 2, 3
-ROUNDING = 1e-6
+NO_SHIP = -1
+# As the slack of `price`: the voyages become the plan, whatever they cost.
+ADOPT = -1.0
 
 
 @inlined
-def _spill(problem: Problem, state: Array, port: int, day: int) -> None:
-    """Charges what is lost by then."""
-    at, top = PORTS + 3 * port, problem.ports[port].top
-    over = problem.before[port, day] - state[at] - top
-    if over > ROUNDING:
-        state[at] += over
-        while over > 0 and day > 0:
-            lost = min(problem.before[port, day] - problem.before[port, day - 1], over)
-            state[PENALTY] += lost * problem.loss_cost[port, day - 1]
-            over, day = over - lost, day - 1
+def _ship_at(problem: Problem, ship: int) -> int:
+    """Where its figures begin in a state."""
+    return int(problem.terms[0].ships_at + SHIP_FIGURES * ship)
 
 
 @inlined
-def _first_day(problem: Problem, state: Array, port: int, day: int, quantity: float) -> int:
-    """From that day on, with a berth and the cargo or the room for it."""
-    at = PORTS + 3 * port
-    day = max(day, int(state[at + 1]) + (state[at + 2] >= problem.ports[port].berths))
-    needed = problem.ports[port].bottom + state[at] + quantity - ROUNDING
-    while day < problem.terms[0].days and problem.after[port, day] < needed:
-        day += 1
-    return day
+def _write_down(work: Work, kind: int, ship: int, port: int, step: int, job: int, planned: int, size: float) -> None:
+    if work.call_count[0] < 0:
+        return
+    call = work.calls[work.call_count[0]]
+    call.kind = kind
+    call.ship = ship
+    call.port = port
+    call.step = step
+    call.job = job
+    call.planned = planned
+    call.size = size
+    work.call_count[0] += 1
 
 
 @inlined
-def _call(problem: Problem, state: Array, port: int, day: int, quantity: float) -> None:
-    at = PORTS + 3 * port
-    _spill(problem, state, port, min(day, problem.terms[0].days))
-    state[at] += quantity
-    state[at + 2] = state[at + 2] + 1 if day == state[at + 1] else 1
-    state[at + 1] = day
-    state[COST] += problem.ports[port].fee
+def _after_notice(problem: Problem, planned: int, kind: int) -> int:
+    was = problem.planned[planned]
+    if kind == was.kind:
+        return int(was.first_step)
+    return int(max(was.first_step, problem.kinds[kind].first_step))
 
 
 @inlined
-def _note(work: Work, ship: int, port: int, day: int, job: int) -> None:
-    if work.made[0] >= 0:
-        row = work.made[0]
-        work.calls[row, 0], work.calls[row, 1], work.calls[row, 2], work.calls[row, 3] = ship, port, day, job
-        work.made[0] += 1
+def _load(problem: Problem, work: Work, kind: int, ship: int, step: int, planned: int, size: float) -> None:
+    make_call(problem, work.state, kind, PLANT, step, size)
+    charge_changes(problem, work.state, planned, kind, step, size)
+    _write_down(work, kind, ship, PLANT, step, LOAD_ONLY, planned, size)
+    carrier = problem.kinds[kind]
+    if carrier.role == BUYER:
+        work.state[COST] -= sale_revenue(carrier.price, min(size, problem.planned[planned].credited))
 
 
 @inlined
-def _lift(problem: Problem, work: Work, by: int) -> bool:
-    """A buyer lifts a cargo on the last day that it can, if the tank would be full before that day."""
-    terms, state = problem.terms[0], work.state
-    full = problem.ports[0].top + state[PORTS] + ROUNDING
-    if not terms.sells or problem.before[0, by] <= full:
+def _lift_if_full(problem: Problem, work: Work, by: int) -> bool:
+    """A buyer lifts a cargo at the last step that it can, if the plant's tank would be full before `by`."""
+    state = work.state
+    buyer = problem.terms[0].buyer
+    if buyer < 0 or overflow(problem, state, PLANT, by) <= SAME_QUANTITY:
         return False
-    day = by - 1
-    while day > 0 and problem.before[0, day] > full:
-        day -= 1
-    day = _first_day(problem, state, 0, day, terms.lifting)
-    if day >= by:
+    waits = problem.trips[buyer, PLANT].waits
+    step = by - 1
+    while step > 0 and (overflow(problem, state, PLANT, step) > SAME_QUANTITY or steps_in(problem, waits, step) > 0):
+        step -= 1
+    size = problem.kinds[buyer].size
+    step = max(step, first_berth(problem, state, PLANT), _after_notice(problem, NEW_CALL, buyer))
+    step = first_start(problem, state, buyer, PLANT, step, size)
+    if step >= by:
         return False
-    _call(problem, state, 0, day, terms.lifting)
-    state[COST] += terms.lifting_cost
-    _note(work, -1, 0, day, 0)
+    _load(problem, work, buyer, NO_SHIP, step, NEW_CALL, size)
     return True
 
 
 @inlined
-def _deliver(problem: Problem, work: Work, ship: int, kind: int, job: int, port: int, arrival: int) -> bool:
-    state, order, size = work.state, problem.jobs[job], problem.kinds[kind].size
-    day = _first_day(problem, state, port, max(arrival, order.deliver_from), size)
-    if day >= problem.terms[0].days and not order.is_order:
+def _deliver(
+    problem: Problem, work: Work, place: int, kind: int, ship: int, job: int, port: int, arrival: int, size: float
+) -> bool:
+    """Returns whether the delivery takes place."""
+    state = work.state
+    terms = problem.terms[0]
+    order = problem.jobs[job]
+    step = max(arrival, order.soonest_step if work.voyages[place, HURRIES] else order.usual_step)
+    if terms.is_repair:
+        step = max(step, _after_notice(problem, order.planned, kind))
+    # A call that keeps its planned start has its berth, even if an earlier voyage comes to the port after it.
+    if order.planned == NEW_CALL or step != problem.planned[order.planned].step:
+        step = max(step, first_berth(problem, state, port))
+    step = first_start(problem, state, kind, port, step, size)
+    if step >= NEVER or (step >= terms.horizon and not order.is_single):
+        charge_unserved(problem, state, job, UNSERVED_STEPS)
         return False
-    _call(problem, state, port, day, size)
-    _note(work, ship, port, day, job)
-    at = PORTS + 3 * len(problem.ports) + 3 * ship
-    state[COST] += problem.kinds[kind].hire * (day - state[at + 2]) - order.price * size
-    state[at], state[at + 1], state[at + 2] = day + problem.steps[kind, port], problem.ballast_cost[kind, port], day
-    if order.is_order:
-        state[PENALTY] += problem.terms[0].dear * max(day - order.deliver_by, 0)
-        state[len(state) - 1 - order.contract] += size
+
+    make_call(problem, state, kind, port, step, size)
+    charge_changes(problem, state, order.planned, kind, step, size)
+    _write_down(work, kind, ship, port, step, job, order.planned, size)
+    if order.is_single:
+        charge_delivery(problem, state, job, step, size)
+    if ship != NO_SHIP:
+        trip = problem.trips[kind, port]
+        at = _ship_at(problem, ship)
+        state[COST] += problem.kinds[kind].laden_hire * (step + trip.stay - state[at + PAID_UNTIL])
+        state[at + PAID_UNTIL] = step + trip.stay
+        state[at + BACK_AT] = step + steps_in(problem, trip.back, step)
+        state[at + RETURN_COST] = trip.ballast_cost
     return True
 
 
 @inlined
-def _voyage(problem: Problem, work: Work, job: int, kind: int) -> bool:
-    """Returns whether it takes place."""
-    state, terms, ships = work.state, problem.terms[0], PORTS + 3 * len(problem.ports)
+def _first_back(problem: Problem, state: Array, kind: int) -> int:
+    """The first step at which a ship of the kind is at the plant."""
+    carrier = problem.kinds[kind]
+    if carrier.role == BUYER:
+        return 0
+    back = float(NEVER)
+    for ship in range(carrier.first_ship, carrier.end_ship):
+        back = min(back, state[_ship_at(problem, ship) + BACK_AT])
+    return int(back)
+
+
+@inlined
+def _take_ship(problem: Problem, state: Array, kind: int, step: int) -> int:
+    """Pays for a ship up to the end of a loading. One that is never needed stays away, so the cheapest comes first."""
+    carrier = problem.kinds[kind]
+    chosen = NO_SHIP
+    least = inf
+    for ship in range(carrier.first_ship, carrier.end_ship):
+        at = _ship_at(problem, ship)
+        cost = state[at + RETURN_COST] - carrier.idle_hire * state[at + PAID_UNTIL]
+        if state[at + BACK_AT] <= step and cost < least:
+            chosen = ship
+            least = cost
+    stay = problem.trips[kind, PLANT].stay
+    state[COST] += least + carrier.idle_hire * step + carrier.laden_hire * stay + carrier.fee
+    at = _ship_at(problem, chosen)
+    state[at + BACK_AT] = NEVER
+    state[at + PAID_UNTIL] = step + stay
+    return chosen
+
+
+@inlined
+def _loading_step(problem: Problem, work: Work, place: int, size: float) -> int:
+    """Buyers first lift what the tank cannot hold until then."""
+    state = work.state
+    terms = problem.terms[0]
+    kind = work.voyages[place, KIND]
+    step = max(_first_back(problem, state, kind), problem.jobs[work.voyages[place, JOB]].load_from)
+    if terms.is_repair:
+        step = max(step, work.voyages[place, NOT_BEFORE], _after_notice(problem, work.voyages[place, LOADING], kind))
+    while True:
+        step = first_start(problem, state, kind, PLANT, max(step, first_berth(problem, state, PLANT)), size)
+        if step >= terms.horizon or not _lift_if_full(problem, work, step):
+            return step
+
+
+@inlined
+def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
+    """Returns whether it is worth keeping in the sequence."""
+    state = work.state
+    terms = problem.terms[0]
+    job = work.voyages[place, JOB]
+    kind = work.voyages[place, KIND]
+    loading = work.voyages[place, LOADING]
+    order = problem.jobs[job]
+    port = order.port
+    stands_for_something = bool(order.is_single) or loading != NEW_CALL
+
+    # Each branch finds who brings what to the customer, when, and at what cost if it is delivered.
     if kind < 0:
         laden = problem.laden[-1 - kind]
-        _deliver(problem, work, laden.ship, laden.kind, 0, laden.port, laden.day)
-        return True
-    alike, order, back = problem.kinds[kind], problem.jobs[job], float(NEVER)
-    for ship in range(alike.first, alike.stop):
-        back = min(back, state[ships + 3 * ship])
-    day = _first_day(problem, state, 0, max(int(back), order.load_from), alike.size)
-    while day < terms.days and _lift(problem, work, day):
-        day = _first_day(problem, state, 0, day, alike.size)
-    if day >= terms.days:
-        if order.is_order and order.load_by >= terms.days and terms.days < terms.all_days:
-            # It is left to a later stretch.
-            state[len(state) - 1 - order.contract] += order.usual
-        elif order.is_order:
-            state[PENALTY] += terms.dear * (10 + min(max(terms.days - order.load_by, 0), 100))
-        return bool(order.is_order)
-    # A ship that is never needed again does not come back, so the cheapest to bring back goes first.
-    chosen, least = 0, 1e30
-    for ship in range(alike.first, alike.stop):
-        at = ships + 3 * ship
-        cost = state[at + 1] - alike.hire * state[at + 2] if state[at] <= day else 1e30
-        chosen, least = (ship, cost) if cost < least else (chosen, least)
-    at = ships + 3 * chosen
-    _call(problem, state, 0, day, alike.size)
-    _note(work, chosen, 0, day, 0)
-    state[COST] += least + alike.hire * day
-    state[PENALTY] += terms.dear * max(day - order.load_by, 0)
-    state[at], state[at + 2] = NEVER, day
-    if job and _deliver(problem, work, chosen, kind, job, order.port, day + problem.steps[kind, order.port]):
-        state[COST] += problem.laden_cost[kind, order.port]
+        kind = laden.kind
+        ship = laden.ship
+        job = laden.job
+        port = laden.port
+        size = laden.size
+        arrival = laden.arrival
+        carriage = laden.fuel_cost
+    elif problem.kinds[kind].role == NOBODY:
+        charge_removal(problem, state, loading)
+        charge_unserved(problem, state, job, UNSERVED_STEPS)
+        return stands_for_something
+    elif problem.kinds[kind].role == SUPPLIER:
+        charge_removal(problem, state, loading)
+        ship = NO_SHIP
+        size = order.usual_size
+        arrival = 0
+        carriage = purchase_cost(problem.kinds[kind].fee, problem.kinds[kind].price, size)
+    else:
+        is_lifting = problem.kinds[kind].role == BUYER
+        size = problem.kinds[kind].size
+        if is_lifting and problem.planned[loading].kind == kind:
+            size = problem.planned[loading].size
+        step = _loading_step(problem, work, place, size)
+        if step >= terms.horizon:
+            charge_removal(problem, state, loading)
+            if order.is_single:
+                charge_past_horizon(problem, state, job)
+            return stands_for_something
+        ship = NO_SHIP if is_lifting else _take_ship(problem, state, kind, step)
+        _load(problem, work, kind, ship, step, loading, size)
+        if job == LOAD_ONLY:
+            return True
+        state[PENALTY] += terms.violation_penalty * max(step - order.load_by, 0)
+        arrival = step + steps_in(problem, problem.trips[kind, port].out, step)
+        carriage = problem.trips[kind, port].laden_cost
+
+    if _deliver(problem, work, place, kind, ship, job, port, arrival, size):
+        state[COST] += carriage
+    elif problem.kinds[kind].role == CHARTER:
+        # A charter may not end its hire laden.
+        state[PENALTY] += terms.violation_penalty * UNSERVED_STEPS
     return True
 
 
 @inlined
 def _close(problem: Problem, work: Work) -> None:
-    state, terms = work.state, problem.terms[0]
-    while _lift(problem, work, terms.days):
+    horizon = problem.terms[0].horizon
+    while _lift_if_full(problem, work, horizon):
         pass
     for port in range(len(problem.ports)):
-        _spill(problem, state, port, terms.days)
-    for number in range(1, len(problem.contracts)):
-        contract, delivered = problem.contracts[number], state[len(state) - 1 - number]
-        off = max(contract.least - delivered, delivered - contract.most)
-        if off > ROUNDING:
-            state[PENALTY] += terms.dear * (0.2 + 10 * off / problem.kinds[0].size)
-
-
-@inlined
-def _looming(problem: Problem, state: Array) -> float:
-    """What will be lost before a later cargo can arrive. Without it, neglecting a port would look cheap for long."""
-    lost = 0.0
-    for port in range(1, 1 + problem.terms[0].tank_jobs):
-        day = min(int(state[PORTS + 1]) + problem.ports[port].nearest, problem.terms[0].days)
-        over = problem.before[port, day] - state[PORTS + 3 * port] - problem.ports[port].top
-        lost += max(over, 0.0) * problem.loss_cost[port, day]
-    return lost
+        charge_overflow(problem, work.state, port, horizon)
+    charge_volumes(problem, work.state)
 
 
 @kernel
 def price(problem: Problem, plan: Plan, work: Work, first: int, count: int, weight: float, slack: float) -> float:
-    """The value of the voyages in `work`, which are the plan's up to `first`.
+    """The cost and weighted penalty of the voyages in `work`, which are the plan's up to `first`.
 
-    It gives up once it is worse than the plan so far by the slack. With a negative slack it becomes the plan.
+    It gives up, and returns infinity, once they are worse than the plan up to the same place by the slack.
     """
-    state, kept = work.state, first // STRIDE
+    state = work.state
+    last_kept = first // STRIDE
     for i in range(len(state)):
-        state[i] = plan.states[kept, i]
-    for place in range(kept * STRIDE, count + 1):
+        state[i] = plan.states[last_kept, i]
+    for place in range(last_kept * STRIDE, count + 1):
         if place % STRIDE == 0:
-            old = plan.states[place // STRIDE]
-            state[LOOMING] = _looming(problem, state)
-            if slack < 0:
+            kept = plan.states[place // STRIDE]
+            state[LOOMING] = looming_loss(problem, state)
+            if slack == ADOPT:
                 for i in range(len(state)):
-                    old[i] = state[i]
+                    kept[i] = state[i]
             elif place <= plan.count[0]:
-                lost = state[PENALTY] + state[LOOMING] - old[PENALTY] - old[LOOMING]
-                if state[COST] - old[COST] + weight * lost > slack:
-                    return 1e30
+                more_penalty = state[PENALTY] + state[LOOMING] - kept[PENALTY] - kept[LOOMING]
+                if state[COST] - kept[COST] + weight * more_penalty > slack:
+                    return inf
         if place < count:
-            work.useful[place] = _voyage(problem, work, work.voyages[place, 0], work.voyages[place, 1])
+            work.is_kept[place] = _make_voyage(problem, work, place)
     _close(problem, work)
-    if slack < 0:
-        plan.totals[COST], plan.totals[PENALTY] = state[COST], state[PENALTY]
+    if slack == ADOPT:
+        plan.totals[COST] = state[COST]
+        plan.totals[PENALTY] = state[PENALTY]
     return float(state[COST] + weight * state[PENALTY])

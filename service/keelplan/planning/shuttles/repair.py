@@ -1,0 +1,133 @@
+"""The annealing as a stage of a repair. It starts from the best repair so far, and pays for every change."""
+
+import logging
+from concurrent.futures import wait
+from functools import partial
+
+from keelplan.domain.base import to_hours
+from keelplan.domain.plan import Call
+from keelplan.planning.effort import Effort, meanwhile
+from keelplan.planning.judge import Judge
+from keelplan.planning.methods import Methods
+from keelplan.planning.shuttles.brief import Brief, Voyage
+from keelplan.planning.shuttles.encoding import Shuttles
+from keelplan.planning.shuttles.kernels.layout import LOAD_ONLY, NEW_CALL, NOBODY, NOT_BEFORE
+from keelplan.planning.shuttles.params import PARAMS
+from keelplan.planning.shuttles.scope import reason_against
+from keelplan.planning.shuttles.sequence import Row, Sequence
+
+log = logging.getLogger(__name__)
+
+
+def anneal_loadings(methods: Methods) -> list[list[Call]]:
+    """Whole plans whose speeds are yet to be set, one for each price of a change that finds something new.
+
+    It needs the compiled kernels. It ends by count, and raises OutOfTimeError if the clock ends it first.
+    """
+    judge = methods.judge
+    situation = methods.base.situation
+    if reason := reason_against(situation, is_repair=True):
+        log.info("the loadings are not annealed: %s", reason)
+        return []
+    methods.effort.require_time()
+    brief = Brief(situation, judge)
+    if brief.voyages.keys().isdisjoint(situation.scenario.vessel_by_id):
+        log.info("the loadings are not annealed: no vessel's calls are loadings and deliveries by turns")
+        return []
+    shuttles = Shuttles(brief)
+    searches = []
+    for number, change_cost in enumerate(PARAMS.change_costs):
+        # The other stages' random numbers are the same whether this one runs or not.
+        sequence = Sequence(shuttles, rows_of_best(shuttles), seed=methods.policy.seed + number)
+        price_changes(sequence, judge, change_cost * shuttles.voyage_cost)
+        searches.append(partial(_search, sequence, shuttles, change_cost * shuttles.voyage_cost, methods.effort))
+    running = [meanwhile(search) for search in searches]
+    wait(running)
+    plans: list[list[Call]] = []
+    for search in running:
+        sequence = search.result()
+        if sequence and (plan := sequence.best_calls(methods.request.id_prefix)) not in plans:
+            plans.append(plan)
+    return plans
+
+
+def rows_of_best(shuttles: Shuttles) -> list[Row]:
+    """The best repair so far, in the order of its loadings. What it leaves out is a voyage that nobody makes."""
+    jobs = shuttles.jobs
+    grid = shuttles.brief.grid
+    ships = {ship.id for ship in shuttles.carriers.ships}
+    rows = []
+    for voyages in shuttles.brief.voyages.values():
+        rows += [_row(shuttles, voyage) for voyage in voyages if voyage.loading or voyage.carrier not in ships]
+    nobody = [kind.role for kind in shuttles.carriers.kinds()].index(NOBODY)
+    loaded = {row.loading for row in rows}
+    for call in jobs.loadings:
+        if (loading := jobs.planned_numbers[call.id]) not in loaded:
+            rows.append(Row(LOAD_ONLY, nobody, loading=loading, not_before=grid.first_from(call.start_hours)))
+    delivered = {row.job for row in rows} | {ship.job for ship in shuttles.laden}
+    for number, job in enumerate(jobs.rows):
+        if job.is_single and number not in delivered:
+            rows.append(Row(number, nobody, not_before=_likely_loading(shuttles, number)))
+    return sorted(rows, key=lambda row: row.not_before)
+
+
+def price_changes(sequence: Sequence, judge: Judge, change_cost: float) -> None:
+    request = judge.request
+    policy = request.situation.scenario.policy
+    terms = sequence.terms
+    terms.shift_cost = policy.move_cost_per_day * terms.step_hours / 24
+    if request.metric == "cost":
+        return
+    terms.change_cost = change_cost
+    terms.shift_cost += change_cost * (PARAMS.shift_as_metric if request.metric == "shift" else PARAMS.shift_otherwise)
+
+
+def _row(shuttles: Shuttles, voyage: Voyage) -> Row:
+    grid = shuttles.brief.grid
+    row = Row(LOAD_ONLY, shuttles.carriers.kind_of[voyage.carrier])
+    if voyage.delivery:
+        job = shuttles.jobs.job_of(voyage.delivery)
+        hurries = grid.first_from(voyage.delivery.start_hours) < shuttles.jobs.rows[job].usual_step
+        row = row._replace(job=job, hurries=int(hurries), not_before=_likely_loading(shuttles, job))
+    if voyage.loading:
+        is_planned = any(call.id == voyage.loading.id for call in shuttles.jobs.loadings)
+        loading = shuttles.jobs.planned_numbers[voyage.loading.id] if is_planned else NEW_CALL
+        row = row._replace(loading=loading, not_before=grid.first_from(voyage.loading.start_hours))
+    return row
+
+
+def _likely_loading(shuttles: Shuttles, number: int) -> int:
+    """The step at which a ship would load for a job that none loads for now."""
+    job = shuttles.jobs.rows[number]
+    in_time = job.usual_step - int(shuttles.problem.ports[job.port].nearest)
+    return max(min(in_time, job.load_by), job.load_from)
+
+
+def _troubled_steps(shuttles: Shuttles, judge: Judge) -> tuple[int, int]:
+    """The first and last step at which a loading may bear on the trouble."""
+    grid = shuttles.brief.grid
+    times = [to_hours(violation.at) for violation in judge.best.forecast.violations + judge.base.violations]
+    if judge.request.metric == "cost" or judge.request.offers or not times:
+        return 0, grid.horizon
+    return grid.first_from(min(times)) - PARAMS.repair_reach, grid.first_from(max(times)) + PARAMS.repair_reach
+
+
+def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effort) -> Sequence | None:
+    """None if it finds nothing better than it began with. `degree` is the money for a temperature of 1."""
+    assert shuttles.brief.judge
+    first_step, last_step = _troubled_steps(shuttles, shuttles.brief.judge)
+    sequence.back_to_best()
+    first_value = sequence.plan.totals.sum()
+    sequence.best.value[0] = first_value
+    first_weight = PARAMS.first_weight * sequence.usual_weight
+    for _ in range(PARAMS.repair_anneals):
+        sequence.back_to_best()
+        steps = sequence.plan.voyages[: sequence.count, NOT_BEFORE]
+        first = int((steps < first_step).sum())
+        last = int((steps <= last_step).sum())
+        for iteration in range(PARAMS.repair_iterations):
+            effort.require_time()
+            progress = iteration / (PARAMS.repair_iterations - 1)
+            heat = PARAMS.repair_heat * (PARAMS.repair_coldest / PARAMS.repair_heat) ** progress
+            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), PARAMS.repair_slack * degree)
+    return sequence if sequence.best.value[0] < first_value else None
