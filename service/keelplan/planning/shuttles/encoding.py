@@ -6,13 +6,10 @@ from statistics import median
 import numpy as np
 
 from keelplan.domain.base import from_hours
-from keelplan.domain.places import Port
 from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
-from keelplan.forecast.situation import Situation
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.compiling import Array
-from keelplan.planning.judge import Judge
 from keelplan.planning.shuttles.brief import Brief
 from keelplan.planning.shuttles.carriers import Carriers
 from keelplan.planning.shuttles.jobs import Jobs

@@ -9,7 +9,7 @@ from keelplan.planning.shuttles.kernels.layout import NEW_CALL, Job, PlannedCall
 
 
 class Jobs:
-    """The jobs are: to load only, one for each tank, one for each order, and one for each planned delivery to a tank."""
+    """In order: the job that loads only, then one for each tank, each order, and each planned delivery to a tank."""
 
     def __init__(self, brief: Brief) -> None:
         self._brief = brief
@@ -47,7 +47,9 @@ class Jobs:
         notice = brief.judge.request.notice_hours if brief.judge else 0.0
         locks = brief.judge.locks if brief.judge else {}
         in_doubt = calls_in_doubt(brief.base)
-        rows = [PlannedCall(self._grid.first_from(brief.situation.now + notice), brief.windfalls.credited_for_sale(None))]
+        rows = [
+            PlannedCall(self._grid.first_from(brief.situation.now + notice), brief.windfalls.credited_for_sale(None))
+        ]
         for call in filter(None, self.planned_calls):
             held = () if call.id in in_doubt else locks.get(call.id, ())
             rows.append(

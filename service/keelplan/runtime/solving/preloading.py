@@ -33,10 +33,11 @@ def kernel_steps() -> Iterator[None]:
     yield
     methods.new_alns()
     yield
+    from keelplan.planning.shuttles.brief import Brief
     from keelplan.planning.shuttles.encoding import Shuttles
     from keelplan.planning.shuttles.search import Annealer
 
     annual = Situation.at_start(generate("C1", 1))
     yield
-    Annealer(Shuttles(annual, annual.scenario.ports[0]), 0, "c").run(Effort(monotonic()))
+    Annealer(Shuttles(Brief(annual)), 0, "c").run(Effort(monotonic()))
     yield
