@@ -55,7 +55,7 @@ class _Ladder:
         self._methods.progress()
         if is_beyond_improvement(self._judge):
             return "proven"
-        for stage in (self._whole_model, self._few_changes, self._rounds):
+        for stage in (self._whole_model, self._few_changes, self._anneal_loadings, self._few_changes, self._rounds):
             if outcome := stage():
                 return outcome
         return "searched"
@@ -73,6 +73,19 @@ class _Ladder:
         judge = self._judge
         if is_steady(judge) and judge.best.changes <= PARAMS.few_changes and not judge.buffers:
             return "searched"
+        return None
+
+    def _anneal_loadings(self) -> Outcome | None:
+        """It has nothing to offer a fleet that does not shuttle whole cargoes from one plant, and logs why."""
+        methods = self._methods
+        if methods.policy.method != "auto" or not methods.has_kernels():
+            return None
+        from keelplan.planning.shuttles.repair import anneal_loadings
+
+        self._judge.stage = "annealing"
+        for plan in anneal_loadings(methods):
+            methods.effort.require_time()
+            methods.offer_calls(plan)
         return None
 
     def _rounds(self) -> None:
