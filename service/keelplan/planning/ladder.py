@@ -55,7 +55,7 @@ class _Ladder:
         self._methods.progress()
         if is_beyond_improvement(self._judge):
             return "proven"
-        for stage in (self._whole_model, self._few_changes, self._rounds):
+        for stage in (self._whole_model, self._few_changes, self._anneal_loadings, self._few_changes, self._rounds):
             if outcome := stage():
                 return outcome
         return "searched"
@@ -75,6 +75,19 @@ class _Ladder:
             return "searched"
         return None
 
+    def _anneal_loadings(self) -> Outcome | None:
+        """It has nothing to offer a fleet that does not shuttle whole cargoes from one plant, and logs why."""
+        methods = self._methods
+        if methods.policy.method != "auto" or not methods.has_kernels():
+            return None
+        from keelplan.planning.shuttles.repair import anneal_loadings
+
+        self._judge.stage = "annealing"
+        for plan in anneal_loadings(methods):
+            methods.effort.require_time()
+            methods.offer_calls(plan)
+        return None
+
     def _rounds(self) -> None:
         """Each round starts from the best plan so far: ALNS for the routes, and then the model for times and cargo."""
         judge = self._judge
@@ -88,8 +101,12 @@ class _Ladder:
                 self._fix_and_optimise(PARAMS.regions if has_alns else PARAMS.regions_alone)
             idle_rounds = 0 if judge.gained_on(before) else idle_rounds + 1
             patience = PARAMS.while_broken if judge.best.forecast.violations else PARAMS.once_mended
-            if done >= patience.rounds or idle_rounds >= patience.idle_rounds:
+            if done >= patience.rounds or idle_rounds >= patience.idle_rounds or not self._has_work_left():
                 return
+
+    def _has_work_left(self) -> bool:
+        """A policy that sets its own number of iterations gets every round."""
+        return bool(self._methods.policy.iterations) or self._judge.bench.calls_evaluated < PARAMS.search_calls
 
     def _retime(self) -> None:
         best = self._judge.best
@@ -130,7 +147,7 @@ class _Ladder:
             methods.effort.require_time()
             before = self._judge.best
             methods.offer_calls(plan)
-            if methods.request.is_sparing and _routes(plan) != _routes(before.plan):
+            if methods.request.is_sparing and _routes(plan) != _routes(before.plan) and self._has_work_left():
                 vessels = sorted(touched_vessels(methods.base.situation.plan, plan))
                 self._obvious.time_like_a_scheduler(plan, vessels)
                 methods.progress()
