@@ -19,7 +19,7 @@ from keelplan.risk.simulation.runs import COSTS
 from keelplan.risk.simulation.schedule import Schedule
 from keelplan.risk.simulation.voyages import follow
 from keelplan.risk.simulation.world import World
-from support.builders import deliver, event, fix, load, order, scenario, storm, vessel
+from support.builders import deliver, event, fix, load, order, port, scenario, storm, vessel
 from support.cases import CASES, events_of, scenario_of
 from support.desk import Desk
 from support.mixtures import mishap
@@ -147,6 +147,14 @@ def test_a_tank_is_held_to_its_maximum_only_as_far_as_its_port_has_slots(terms, 
     assert_same_without_uncertainty(situation)
 
 
+def test_a_backlog_is_charged_when_a_call_starts():
+    """After seven days the customer has used 16,800, and had 10,000. The delivery lasts past the horizon's end."""
+    ports = [port("A", 60), port("B", 90, **stock(10_000, 200_000, -2400, backlog_cost=10))]
+    situation = situation_of(scenario(ports=ports))
+    assert simulate(situation, runs=1).costs["penalties"] == pytest.approx(10 * 6800)
+    assert_same_without_uncertainty(situation)
+
+
 def test_a_delay_in_the_plan_is_a_violation_unless_the_crew_makes_it_up():
     """The plan leaves 100 hours for 1,800 miles, which takes 18 knots."""
     plan = [load("c1", "V1", 44), deliver("c2", "V1", 168, "O1")]
@@ -209,6 +217,13 @@ def test_a_run_that_stops_for_reports_ends_as_one_that_does_not(seed, monkeypatc
     assert stepped.days_moved == pytest.approx(straight.days_moved, abs=1e-3)
     assert (stepped.by_kind, stepped.cool_downs) == (straight.by_kind, straight.cool_downs)
     assert situation == before
+
+
+def test_a_leg_that_ends_just_after_a_report_is_paid_for_to_its_end():
+    """V1 arrives at 168.5, so its call counts as begun at 168, before the report at 168.25."""
+    situation = situation_of(scenario(plan=[load("c1", "V1", 24.5), deliver("c2", "V1", 168, "O1")]))
+    runs = simulate(situation, runs=1, replanning=Replanning(report_hours=168.25))
+    assert (runs.replans, runs.costs["fuel"]) == (0, pytest.approx(250_000))
 
 
 def test_a_lifting_that_spans_a_report_takes_what_is_produced_until_it_ends():
