@@ -148,7 +148,7 @@ def test_a_tank_is_held_to_its_maximum_only_as_far_as_its_port_has_slots(terms, 
 
 
 def test_a_backlog_is_charged_when_a_call_starts():
-    """After seven days the customer has used 16,800, and had 10,000. The delivery lasts past the horizon's end."""
+    """After seven days the customer has used 16,800, and had 10,000."""
     ports = [port("A", 60), port("B", 90, **stock(10_000, 200_000, -2400, backlog_cost=10))]
     situation = situation_of(scenario(ports=ports))
     assert simulate(situation, runs=1).costs["penalties"] == pytest.approx(10 * 6800)
@@ -220,9 +220,9 @@ def test_a_run_that_stops_for_reports_ends_as_one_that_does_not(seed, monkeypatc
 
 
 def test_a_leg_that_ends_just_after_a_report_is_paid_for_to_its_end():
-    """V1 arrives at 168.5, so its call counts as begun at 168, before the report at 168.25."""
-    situation = situation_of(scenario(plan=[load("c1", "V1", 24.5), deliver("c2", "V1", 168, "O1")]))
-    runs = simulate(situation, runs=1, replanning=Replanning(report_hours=168.25))
+    """V1 arrives at hour 168.25, so its call counts as begun at 167.75, before the report at midnight."""
+    situation = situation_of(scenario(plan=[load("c1", "V1", 24.25), deliver("c2", "V1", 167.75, "O1")]))
+    runs = simulate(situation, runs=1, replanning=Replanning())
     assert (runs.replans, runs.costs["fuel"]) == (0, pytest.approx(250_000))
 
 
@@ -231,5 +231,5 @@ def test_a_lifting_that_spans_a_report_takes_what_is_produced_until_it_ends():
     fields = world(orders=[], A=stock(0, 900_000, 20_000), sales=fob(0, 100_000, 2))
     fields["plan"] = [load("c", "FOB", 84, quantity=50_000)]
     halved = Uncertainty(production=table((0.5, 1)))
-    runs = simulate(situation_of(fields), halved, 1, replanning=Replanning(report_hours=96))
+    runs = simulate(situation_of(fields), halved, 1, replanning=Replanning())
     assert runs.costs["revenue"] == pytest.approx(2 * 45_000)
