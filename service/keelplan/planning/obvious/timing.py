@@ -90,6 +90,13 @@ class Stop:
         bought_t = fuel_to_buy_t(scenario.vessel_by_id[self.call.vessel], sailing.fuel_t, engine_hours, self.aboard)
         return scenario.fuel_price_per_t * bought_t + TOKEN_PRICE * sailing.fuel_t
 
+    def is_untroubled(self, depart: float) -> bool:
+        """Whether it can start as planned, with no hurry and nothing against that."""
+        if self.call.start_hours != self.planned or not holds(self.calendar.agreed, self.planned):
+            return False
+        is_in_time = self.unhurried(depart) <= self.planned + ON_TIME_HOURS
+        return is_in_time and self.calendar.is_on_grid(self.planned) and holds([self.tank_span], self.planned)
+
     def likely_starts(self, depart: float, following: "Stop | None") -> list[float]:
         calendar = self.calendar
         soonest = self.soonest(depart)
@@ -173,17 +180,26 @@ def timed(bench: Bench, route: list[Call], calendars: list[Calendar], style: Sty
         for call, leg, calendar, aboard in zip(route, legs, calendars, cargoes, strict=True)
     ]
     timings = [Timing(Score(), bench.situation.now if is_guest else first_departure(bench, vessel), ())]
+    departures = [timings[0].free, *(stop.planned + stop.hours for stop in stops)]
+    untroubled = [stop.is_untroubled(depart) for stop, depart in zip(stops, departures, strict=False)]
     for number, stop in enumerate(stops):
-        timings = _worth_keeping(list(_extended(timings, stop, stops[number + 1 :], style)))
+        is_quiet = all(untroubled[number : number + 1 + PARAMS.calls_before_trouble])
+        extended = list(_extended(timings, stop, stops[number + 1 :], style, is_quiet))
+        bench.calls_evaluated += len(extended)
+        timings = _worth_keeping(extended)
     best = min(timings, key=lambda timing: timing.score)
     return [_as_timed(stop, *step) for stop, step in zip(stops, best.steps, strict=True)]
 
 
-def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style) -> Iterator[Timing]:
+def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style, is_quiet: bool) -> Iterator[Timing]:
+    """With `is_quiet` no trouble lies just ahead, so a vessel that is in time for this call has no choice to make."""
     pickup = _pickup_window(stop, rest)
     scores: dict[float, Score] = {}
     for timing in timings:
-        starts = stop.likely_starts(timing.free, rest[0] if rest else None)
+        if is_quiet and stop.is_untroubled(timing.free):
+            starts = [stop.planned]
+        else:
+            starts = stop.likely_starts(timing.free, rest[0] if rest else None)
         if pickup != ANY_TIME:
             starts += _pickup_starts(stop, pickup, timing.free)
         for start in starts:

@@ -26,6 +26,8 @@ class RepairParams:
     handovers: int = 16
     # Timings of one vessel's calls that are carried from each call to the next.
     timings_kept: int = 8
+    # So many calls before one in trouble may be brought forward to make room for it.
+    calls_before_trouble: int = 3
 
     # Up to this many calls, open orders and vessels together, the whole problem is one model.
     whole_size: int = 16
