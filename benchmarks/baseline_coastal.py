@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import ceil
 
 from keelplan.domain.plan import Call
-from keelplan.planning.mending import to_minute
+from keelplan.planning.make_sailable import to_minute
 from keelplan.planning.milp.program import Program, total, value
 from keelplan.sea.sailing import fuel_t_per_hour
 

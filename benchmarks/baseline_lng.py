@@ -13,7 +13,7 @@ from keelplan.forecast.commitments import allowances
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.situation import pumping_hours
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.mending import to_minute
+from keelplan.planning.make_sailable import to_minute
 from keelplan.planning.milp.program import Program, total, value
 from keelplan.sea.sailing import fuel_t_per_hour
 

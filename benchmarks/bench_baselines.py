@@ -20,7 +20,7 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.generators.recipes import generate
 from keelplan.planning.judge import Judge
-from keelplan.planning.mending import mend, with_speeds
+from keelplan.planning.make_sailable import make_sailable, with_speeds
 from keelplan.planning.ranking import precedes
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.codec import decode, encode
@@ -56,7 +56,7 @@ def breakdowns(fields, hours, needs_others):
         if request := desk.fleet.request():
             base = evaluate(request.situation)
             judge = Judge(request, base)
-            judge.offer(mend(base, base.situation.plan))
+            judge.offer(make_sailable(base, base.situation.plan))
             judge.offer(with_speeds(base, base.situation.plan, 0))
             if bool(judge.best.forecast.violations) == needs_others:
                 yield encode(request)
@@ -74,7 +74,7 @@ def verdict(request, ours, theirs):
     request = decode(Request, request)
     base = evaluate(request.situation)
     judge = Judge(request, base)
-    fallback = judge.offer(mend(base, base.situation.plan))
+    fallback = judge.offer(make_sailable(base, base.situation.plan))
     mine, other = judge.offer(ours), (theirs and judge.offer(theirs)) or fallback
     ranks = [
         [*judge.limits(c), (not judge.fits(c) and request.metric != "cost", 0), (c.metric, 0), (c.cost.total, 1)]

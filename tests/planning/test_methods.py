@@ -53,7 +53,7 @@ def test_the_searchs_own_cost_is_the_evaluators(seed):
     alns = methods.new_alns()
     methods.offer_calls(alns.run(Effort(monotonic() + 60, iterations=100), 100, "cost"))
     cost = methods.judge.best.cost
-    if not alns.work.score["broken"][0]:
+    if not alns.work.score["violation"][0]:
         assert methods.judge.keeps_limits()
         assert alns.cost == pytest.approx(
             cost.total, abs=0.03 * (cost.operating + cost.holding + cost.penalties) + 1e-3 * cost.revenue

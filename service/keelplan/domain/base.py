@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
-EARLIEST_YEAR, LATEST_YEAR = 1970, 2200
+EARLIEST_YEAR = 1970
+LATEST_YEAR = 2200
 LARGEST = 1e15
 
 

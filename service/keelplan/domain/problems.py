@@ -14,7 +14,9 @@ SHOWN_CHARACTERS = 80
 
 # YAML aliases can make a small file a value too large to print in full.
 _brief = reprlib.Repr()
-_brief.maxlevel, _brief.maxstring, _brief.maxother = 3, SHOWN_CHARACTERS, SHOWN_CHARACTERS
+_brief.maxlevel = 3
+_brief.maxstring = SHOWN_CHARACTERS
+_brief.maxother = SHOWN_CHARACTERS
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -11,7 +11,8 @@ from keelplan.domain.problems import suggestion
 from keelplan.domain.vessels import Share
 from keelplan.domain.waves import Area
 
-MOST_ENTRIES, MOST_STATES = 50, 20
+MOST_ENTRIES = 50
+MOST_STATES = 20
 # No leg takes longer than this many times its planned time, nor less than its inverse.
 MOST_FACTOR = 10.0
 

@@ -105,6 +105,15 @@ class Vessel(Model):
     def boils_per_hour(self) -> float:
         return self.size * self.boil_off.share_per_day / 24 if self.boil_off else 0.0
 
+    @cached_property
+    def fuel_t_per_unit(self) -> float:
+        """That its boil-off replaces."""
+        return self.boil_off.fuel_t_per_unit if self.boil_off else 0.0
+
+    @cached_property
+    def charter_per_day(self) -> float:
+        return self.charter.cost_per_day if self.charter else 0.0
+
     @property
     def first_cargo(self) -> dict[str, float]:
         return self.start.cargo if self.start else {}
@@ -121,7 +130,8 @@ class Vessel(Model):
         if self.start is None and self.charter is None:
             raise ValueError("start: this field is required, unless the vessel is a charter")
         for product, quantity in self.first_cargo.items():
-            if quantity > (room := self.room.get(product, 0)) * (1 + 1e-9):
+            room = self.room.get(product, 0)
+            if quantity > room * (1 + 1e-9):
                 limit = "capacity" if self.fill.max == 1 else "capacity times fill.max"
                 raise ValueError(f"start.cargo has {quantity:.15g} of {product!r}, but {limit} is {room:.15g}")
         if self.fuel_curve:

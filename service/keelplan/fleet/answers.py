@@ -13,8 +13,8 @@ from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.judge import Judge
 from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.measures import is_possible
-from keelplan.planning.mending import mend
 from keelplan.planning.obvious.repairs import ObviousRepairs
 from keelplan.planning.ranking import Ranking, precedes
 from keelplan.planning.request import Answer, Request
@@ -80,9 +80,9 @@ def best_at_hand(base: Forecast, request: Request, answer: Answer) -> Answer:
     if request.is_repair:
         ObviousRepairs(judge).offer_all()
     else:
-        judge.offer(mend(base, base.situation.plan))
+        judge.offer(make_sailable(base, base.situation.plan))
     if answer.plan is not None and not _served_twice(plan := brought_up_to_date(base, answer.plan)):
-        judge.offer(mend(base, plan))
+        judge.offer(make_sailable(base, plan))
     return judge.answer("searched" if answer.outcome == "proven" else answer.outcome)
 
 

@@ -7,7 +7,8 @@ from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.placing import ANCHORAGE_NM, PORT_RADIUS_NM, Placement, Placer
 from keelplan.fleet.progress import confirm, record
 from keelplan.fleet.tracker import Fix, Stay, Tracker
-from keelplan.forecast.situation import ROUNDING_HOURS, Begun, ordered_speed
+from keelplan.forecast.situation import Begun, ordered_speed
+from keelplan.rules.tolerances import ROUNDING_HOURS
 from keelplan.sea.geo import distance_nm
 
 # This far from a port a vessel has left it. One that was never seen at a berth may only be steaming about.

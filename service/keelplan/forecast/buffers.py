@@ -43,10 +43,13 @@ def buffers_of(situation: Situation) -> "Buffers | None":
 
 class Buffers:
     def __init__(self, situation: Situation, wishes: Robustness) -> None:
-        scenario, self.situation = situation.scenario, situation
-        self.sailing_share, self.heel_share = wishes.extra_sailing_share, wishes.extra_heel_share
+        scenario = situation.scenario
+        self.situation = situation
+        self.sailing_share = wishes.extra_sailing_share
+        self.heel_share = wishes.extra_heel_share
         self.per_day = wishes.buffer_cost_per_day or RUNNING_DAYS * running_cost_per_day(scenario)
-        self.late_per_day, self.target_per_day = wishes.late_arrival_cost_per_day, TARGET_WEIGHT * self.per_day
+        self.late_per_day = wishes.late_arrival_cost_per_day
+        self.target_per_day = TARGET_WEIGHT * self.per_day
         ports = scenario.ports if situation.now < situation.end else []
         self.bands = {
             (port.id, tank.product): self._band(port, tank)
@@ -72,7 +75,8 @@ class Buffers:
 
     def level_checks(self, visits: list[Visit], product: str) -> list[float]:
         """A level turns where a call starts or ends."""
-        now, end = self.situation.now, self.situation.end
+        now = self.situation.now
+        end = self.situation.end
         times = (time for visit in visits if product in visit.call.moves for time in (visit.start, visit.end))
         return [*(time for time in times if now < time < end), end]
 
@@ -80,12 +84,15 @@ class Buffers:
         """As wide as the largest cargo, unless that takes more than half of the tank."""
         vessels = (vessel for vessel in self.situation.scenario.vessels if vessel.may_call(port.id))
         cargo = max((vessel.room.get(tank.product, 0.0) for vessel in vessels), default=0.0)
-        middle, reach = (tank.min + tank.max) / 2, min(cargo or tank.max, (tank.max - tank.min) / 2) / 2
+        middle = (tank.min + tank.max) / 2
+        reach = min(cargo or tank.max, (tank.max - tank.min) / 2) / 2
         per_day = abs(tank.rate_per_day) or mean(abs(step.rate_per_day) for step in tank.profile)
         return Band(middle - reach, middle + reach, self.target_per_day / per_day)
 
     def _of_visit(self, visit: Visit) -> float:
-        situation, call, days = self.situation, visit.call, 0.0
+        situation = self.situation
+        call = visit.call
+        days = 0.0
         if self.sailing_share and visit.way:
             at_sea = max(visit.leg.arrival - max(visit.depart, situation.now), 0.0)
             days += max(self.sailing_share * at_sea - (visit.start - visit.leg.arrival), 0.0) / 24

@@ -14,7 +14,8 @@ from keelplan.sea.chart import Turn
 
 def call_changes(old: list[Call], new: list[Call], now: float | None = None) -> list[Change]:
     """A time has its year if that is not the year of `now`."""
-    before, kept = {call.id: call for call in old}, {call.id for call in new}
+    before = {call.id: call for call in old}
+    kept = {call.id for call in new}
     changes: list[Change] = []
     for call in in_time_order(new + [call for call in old if call.id not in kept]):
         was = before.get(call.id)
@@ -33,7 +34,8 @@ def sailing_changes(old: Forecast, new: Forecast) -> list[Change]:
     """New speeds and routes. The speed into a call that its vessel did not have is listed too: its master needs it."""
     changes = []
     for visit in new.ahead:
-        call, was = visit.call, old.visits.get(visit.call.id)
+        call = visit.call
+        was = old.visits.get(visit.call.id)
         if visit.way is None:
             continue
         vessel = new.situation.scenario.vessel_by_id[call.vessel]
@@ -42,7 +44,8 @@ def sailing_changes(old: Forecast, new: Forecast) -> list[Change]:
             route = f" by the route {visit.way.name}" if visit.way.name else ""
             message = f"{vessel.id} turns for {call.port} (call {call.id}){route}."
             changes.append(_change("route", call, None, visit.way.name, message))
-        speed, leg = ordered_speed(vessel, call), f"to {call.port} (call {call.id})"
+        speed = ordered_speed(vessel, call)
+        leg = f"to {call.port} (call {call.id})"
         old_speed = None
         if was and was.way and was.call.vessel == call.vessel:
             old_speed = was.call.speed_kn or vessel.speed_kn.service

@@ -9,11 +9,13 @@ from keelplan.domain.base import duration, figure, from_hours, to_hours, when
 from keelplan.domain.business import Contract
 from keelplan.domain.outputs import Violation
 from keelplan.domain.places import Port
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
-from keelplan.forecast.orders import UNSERVED_DAYS
 from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import about, distinct
+from keelplan.rules import orders
+from keelplan.rules.cargo import draws_on_period, is_overdrawn
+from keelplan.rules.orders import UNSERVED_DAYS
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 
 class Overdraft(NamedTuple):
@@ -26,17 +28,29 @@ class Overdraft(NamedTuple):
 def allowances(port: Port, product: str) -> list[tuple[float, float]]:
     """For each period, when it ends and all that is allocated until then. The first ends when allocation begins."""
     periods = sorted((to_hours(a.from_), a.quantity) for a in port.allocations if a.product == product)
+    if not periods:
+        return []
+    ends = [*(since for since, _ in periods), inf]
     totals = accumulate((quantity for _, quantity in periods), initial=0.0)
-    return list(zip([*(since for since, _ in periods), inf], totals, strict=True)) if periods else []
+    return list(zip(ends, totals, strict=True))
+
+
+def loaded_before(until: float, product: str, visits: list[Visit]) -> float:
+    """What counts against the allocation until a period's end."""
+    return sum(visit.call.load.get(product, 0.0) for visit in visits if draws_on_period(visit.start, until))
 
 
 def overdrafts(situation: Situation, port: Port, product: str, visits: list[Visit]) -> list[Overdraft]:
     loads = [(visit.start, quantity) for visit in visits if (quantity := visit.call.load.get(product))]
-    least = MEASUREMENT_SHARE * max((quantity for _, quantity in loads), default=0.0)
+    loads.sort(reverse=True)
+    largest = max((quantity for _, quantity in loads), default=0.0)
+    loaded = 0.0
     found = []
     for until, allowed in allowances(port, product):
-        over = sum(quantity for start, quantity in loads if start < until - 1e-6) - allowed
-        found += [Overdraft(until, over)] if until > situation.now and over > least else []
+        while loads and draws_on_period(loads[-1][0], until):
+            loaded += loads.pop()[1]
+        if until > situation.now and is_overdrawn(loaded - allowed, largest):
+            found.append(Overdraft(until, loaded - allowed))
     return found
 
 
@@ -44,7 +58,8 @@ def allocation_violation(
     situation: Situation, port: Port, product: str, visits: list[Visit], found: list[Overdraft]
 ) -> Violation:
     loadings = [visit for visit in visits if visit.call.load.get(product) and visit.start < found[0].until]
-    since, peak = max(visit.start for visit in loadings), max(overdraft.quantity for overdraft in found)
+    since = max(visit.start for visit in loadings)
+    peak = max(overdraft.quantity for overdraft in found)
     causes = [cause for visit in loadings for cause in visit.causes] + [situation.port_causes.get(port.id, "")]
     by = when(since, situation.now)
     return Violation(
@@ -60,15 +75,18 @@ def allocation_violation(
 
 def delivered_by_contract(situation: Situation) -> dict[str, float]:
     delivered = {contract.id: contract.delivered for contract in situation.scenario.contracts}
-    for call in situation.plan if delivered else ():
-        if (order := situation.order_of(call)) and order.contract:
+    if not delivered:
+        return delivered
+    for call in situation.plan:
+        order = situation.order_of(call)
+        if order and order.contract:
             delivered[order.contract] += call.discharge.get(order.product, 0.0)
     return delivered
 
 
 def volume_off(contract: Contract, delivered: float) -> float:
-    off = max(contract.volume.min - delivered, delivered - contract.volume.max)
-    return off if off > MEASUREMENT_SHARE * contract.quantity.max else 0.0
+    off: float = orders.volume_off(delivered, contract.volume.min, contract.volume.max, contract.quantity.max)
+    return off
 
 
 def volume_days_per_unit(contract: Contract) -> float:
@@ -100,16 +118,18 @@ def pickups_missed(situation: Situation, voyage: list[Visit]) -> Iterator[tuple[
     loadings: dict[str, Visit] = {}
     for visit in voyage:
         order = situation.order_of(visit.call)
-        if order and order.pickup and (loading := loadings.get(order.product)) and not loading.begun:
+        loading = loadings.get(order.product) if order else None
+        if order and order.pickup and loading and not loading.begun:
             opens, closes = order.pickup.hours
-            if (hours := max(opens - loading.start, loading.start - closes)) > 1e-6:
-                side = f"before its pick-up window opens on {when(opens, situation.now)}"
-                side = (
-                    side
-                    if loading.start < opens
-                    else f"after its pick-up window closes on {when(closes, situation.now)}"
-                )
+            hours = orders.hours_outside(loading.start, opens, closes)
+            if hours > INSTANT_HOURS:
+                if loading.start < opens:
+                    side = f"before its pick-up window opens on {when(opens, situation.now)}"
+                else:
+                    side = f"after its pick-up window closes on {when(closes, situation.now)}"
                 message = f"{visit.call.vessel} loads order {order.id} {duration(hours)} {side}."
                 violation = about(loading, "pickup", min(loading.start, closes), hours, message, order.product)
                 yield violation.model_copy(update={"order": order.id}), hours
-        loadings |= {product: visit for product, quantity in visit.call.load.items() if quantity}
+        for product, quantity in visit.call.load.items():
+            if quantity:
+                loadings[product] = visit

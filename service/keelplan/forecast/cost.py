@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from math import floor
 
 from keelplan.domain.business import Purchase, Sale
 from keelplan.domain.outputs import Cost
@@ -14,8 +13,9 @@ from keelplan.forecast.cargo import boiled
 from keelplan.forecast.orders import if_served, if_unserved
 from keelplan.forecast.situation import Situation
 from keelplan.forecast.tanks import Curve, Loss
-from keelplan.forecast.timeline import Span, Visit
-from keelplan.sea.sailing import load_factor
+from keelplan.forecast.timeline import Visit
+from keelplan.rules import orders, tanks, voyage
+from keelplan.rules.calendar import Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,46 +44,66 @@ class Charge:
 
 
 def visit_charge(situation: Situation, visit: Visit) -> Charge:
-    scenario, call, order = situation.scenario, visit.call, situation.order_of(visit.call)
-    vessel, guest = scenario.vessel_by_id.get(call.vessel), scenario.guest_by_id.get(call.vessel)
-    penalty = miss = revenue = hire = purchase = 0.0
+    scenario = situation.scenario
+    call = visit.call
+    penalty = miss = revenue = purchase = 0.0
+    order = situation.order_of(call)
     if order:
         quantity = call.discharge.get(order.product, 0.0)
         penalty, miss = if_served(order, visit.start, quantity)
-        revenue = order.price * min(quantity, order.quantity.max)
+        revenue = orders.revenue(order.price, quantity, order.quantity.max)
+    guest = scenario.guest_by_id.get(call.vessel)
     if isinstance(guest, Sale):
-        revenue = guest.price * sum(call.load.values())
+        revenue = voyage.sale_revenue(guest.price, sum(call.load.values()))
     elif isinstance(guest, Purchase):
-        purchase = guest.fee + guest.price * sum(call.discharge.values())
-    since = min(max(visit.depart, situation.now), visit.start)
-    if vessel and (vessel.charter or vessel.hire_per_day):
-        hire = vessel.hire_per_hour(call.loads) * (visit.start - since)
-        hire += vessel.hire_per_hour() * (visit.end - visit.start)
+        purchase = voyage.purchase_cost(guest.fee, guest.price, sum(call.discharge.values()))
+
+    fuel = hire = fee = 0.0
+    depart = max(visit.depart, situation.now)
+    hired_from = min(depart, visit.start)
+    vessel = scenario.vessel_by_id.get(call.vessel)
+    if vessel:
+        fuel = _fuel_t(situation, vessel, visit) * scenario.fuel_price_per_t
+        if vessel.charter or vessel.hire_per_day:
+            hours_before = visit.start - hired_from
+            call_hours = visit.end - visit.start
+            hire = voyage.hire(vessel.hire_per_day, vessel.charter_per_day, call.loads, hours_before, call_hours)
+        if vessel.charter:
+            fee = voyage.charter_fee(vessel.charter.fee, call.loads)
     return Charge(
         due=visit.start,
         order=order.id if order else None,
-        fuel=_fuel_t(situation, vessel, visit) * scenario.fuel_price_per_t if vessel else 0.0,
-        fuel_span=(max(visit.depart, situation.now), visit.leg.arrival),
+        fuel=fuel,
+        fuel_span=(depart, visit.leg.arrival),
         port=port_cost(situation, call),
         penalty=penalty,
         revenue=revenue,
         miss=miss,
         hire=hire,
-        span=(since, visit.start),
-        fee=vessel.charter.fee if vessel and vessel.charter and call.loads else 0.0,
+        span=(hired_from, visit.start),
+        fee=fee,
         purchase=purchase,
     )
 
 
+def hire_per_hour(vessel: Vessel, is_idle: bool = False) -> float:
+    """It is idle on its way to a loading."""
+    rate: float = voyage.hire_per_hour(vessel.hire_per_day, vessel.charter_per_day, is_idle)
+    return rate
+
+
 def port_cost(situation: Situation, call: Call) -> float:
     scenario = situation.scenario
-    port, cost = scenario.port_by_id[call.port], scenario.port_by_id[call.port].call_cost
+    port = scenario.port_by_id[call.port]
+    cost = port.call_cost
     for handling in port.handling:
-        if quantity := call.moves.get(handling.product):
-            cost += handling.setup_cost + handling.cost_per_unit * abs(quantity)
+        moved = call.moves.get(handling.product, 0.0)
+        cost += voyage.handling_cost(handling.setup_cost, handling.cost_per_unit, moved)
     if call.cool_down and (cool_down := scenario.vessel_by_id[call.vessel].cool_down):
         cost += cool_down.cost
-    return cost + (scenario.dock_by_id[call.order].cost if call.order in scenario.dock_by_id else 0.0)
+    if call.order in scenario.dock_by_id:
+        cost += scenario.dock_by_id[call.order].cost
+    return cost
 
 
 def _fuel_t(situation: Situation, vessel: Vessel, visit: Visit) -> float:
@@ -95,9 +115,10 @@ def _fuel_t(situation: Situation, vessel: Vessel, visit: Visit) -> float:
 
 def fuel_to_buy_t(vessel: Vessel, laden_fuel_t: float, engine_hours: float, aboard: float) -> float:
     """The engine burns the gas that boils off first."""
-    gas = min(vessel.boils_per_hour * engine_hours, aboard)
-    saved_t = gas * vessel.boil_off.fuel_t_per_unit if vessel.boil_off else 0.0
-    return max(laden_fuel_t * load_factor(vessel, aboard) - saved_t, 0.0)
+    factor = voyage.load_factor(vessel.ballast_fuel_share, aboard, vessel.size)
+    gas_t = voyage.gas_burnt_t(vessel.boils_per_hour, engine_hours, aboard, vessel.fuel_t_per_unit)
+    bought_t: float = voyage.fuel_bought_t(laden_fuel_t, factor, gas_t)
+    return bought_t
 
 
 def unserved_charge(situation: Situation, order: str) -> Charge:
@@ -107,50 +128,62 @@ def unserved_charge(situation: Situation, order: str) -> Charge:
 
 def tank_charges(situation: Situation, port: str, tank: Tank, curve: Curve, visits: list[Visit]) -> Iterator[Charge]:
     if tank.holding_cost_per_day:
-        for span, (first, last) in zip(pairwise(curve.times), pairwise(curve.levels), strict=True):
-            low, high = sorted((first, last))
-            mean = (low + high) / 2 if low >= 0 else high * high / (high - low) / 2 if high > 0 else 0.0
-            yield Charge(span[1], holding=tank.holding_cost_per_day * mean * (span[1] - span[0]) / 24, span=span)
+        for (since, until), levels in zip(pairwise(curve.times), pairwise(curve.levels), strict=True):
+            holding = tanks.holding_cost(tank.holding_cost_per_day, tanks.mean_stock(*levels), until - since)
+            yield Charge(until, holding=holding, span=(since, until))
+    if tank.price is None:
+        return
     if tank.lost_cost is not None:
         quantity = sum(_discounted(situation, tank, loss) for loss in curve.losses)
-    elif tank.price is not None:
+    else:
         limit = tank.max if tank.drift > 0 else tank.min
-        times = [*(visit.start for visit in visits if is_reckoning(situation, tank, visit)), situation.end]
-        quantity = sum(max(tank.drift * (curve.at(time) - limit), 0.0) for time in times)
-    if tank.price is not None:
-        yield Charge(situation.end, penalty=tank.price * quantity, tank=(port, tank.product))
+        times = [visit.start for visit in visits if charges_level(situation, tank, visit)]
+        quantity = sum(tanks.beyond_limit(curve.at(time), limit, tank.drift) for time in [*times, situation.end])
+    yield Charge(situation.end, penalty=tank.price * quantity, tank=(port, tank.product))
 
 
-def is_reckoning(situation: Situation, tank: Tank, visit: Visit) -> bool:
+def charges_level(situation: Situation, tank: Tank, visit: Visit) -> bool:
     """Whether backlog or overstock is charged when this call starts."""
     return not visit.begun and situation.now <= visit.start < situation.end and tank.product in visit.call.moves
 
 
 def discount_at(situation: Situation, tank: Tank, time: float) -> float:
-    return (1 - tank.lost_discount_per_day) ** floor((time - situation.start) / 24)
+    discount: float = tanks.lost_discount(tank.lost_discount_per_day, time - situation.start)
+    return discount
 
 
 def _discounted(situation: Situation, tank: Tank, loss: Loss) -> float:
-    if not tank.lost_discount_per_day or loss.until <= loss.since:
+    if not tank.lost_discount_per_day:
         return loss.quantity
-    days = range(*(floor((time - situation.start) / 24) + 1 for time in (loss.since, loss.until)))
-    times = [loss.since, *(situation.start + 24 * day for day in days), loss.until]
-    hours = sum((b - a) * discount_at(situation, tank, (a + b) / 2) for a, b in pairwise(times))
-    return loss.quantity * hours / (loss.until - loss.since)
+    since = loss.since - situation.start
+    until = loss.until - situation.start
+    discount: float = tanks.mean_lost_discount(tank.lost_discount_per_day, since, until)
+    return loss.quantity * discount
 
 
 def cost_from(time: float, charges: Iterable[Charge]) -> Cost:
+    """What is still to be paid and earned from then on."""
     fuel = ports = penalties = revenue = charters = purchases = holding = 0.0
     for charge in charges:
         fuel += charge.fuel * _share_after(time, charge.fuel_span)
         holding += charge.holding * _share_after(time, charge.span)
-        if charge.due >= time:
-            ports, penalties, revenue = ports + charge.port, penalties + charge.penalty, revenue + charge.revenue
-            charters += charge.fee + charge.hire * (_share_after(time, charge.span) if time > charge.span[0] else 1)
-            purchases += charge.purchase
+        if charge.due < time:
+            continue
+        ports += charge.port
+        penalties += charge.penalty
+        revenue += charge.revenue
+        purchases += charge.purchase
+        hire = charge.hire
+        if time > charge.span[0]:
+            hire *= _share_after(time, charge.span)
+        charters += charge.fee + hire
     return Cost.of(fuel, ports, penalties, revenue, charters=charters, purchases=purchases, holding=holding)
 
 
 def _share_after(time: float, span: Span) -> float:
     since, until = span
-    return 0.0 if until <= time else (until - time) / (until - since) if since < time else 1.0
+    if until <= time:
+        return 0.0
+    if since >= time:
+        return 1.0
+    return (until - time) / (until - since)

@@ -72,7 +72,8 @@ def evaluate(
     situation: Situation, tolerance: float | None = None, held_until: horizon.HeldUntil | None = None
 ) -> Forecast:
     """A repair is given the `held_until` of the plan in force, so that it cannot hide a breach by dropping calls."""
-    scenario, tolerance = situation.scenario, tolerance or situation.tolerance
+    scenario = situation.scenario
+    tolerance = tolerance or situation.tolerance
     voyages, guests = timeline(situation, tolerance)
     served = {call.order for call in situation.plan if situation.order_of(call)}
     missing = [order for order in situation.orders if order not in served]
@@ -86,26 +87,32 @@ def evaluate(
         violations += voyage_violations(situation, vessel, voyages[vessel.id], tolerance)
         violations += vessel_rules(situation, vessel, voyages[vessel.id])
         for violation, hours in commitments.pickups_missed(situation, voyages[vessel.id]):
-            violations += [violation] if hours >= tolerance else []
+            if hours >= tolerance:
+                violations.append(violation)
             forecast.broken_promises += hours / 24
     for guest in guests:
         violations += voyage_violations(situation, None, [guest], tolerance)
-        violations += () if guest.begun else guest_rules(situation, guest)
-    violations += [unserved(situation, order) for name in missing if not (order := situation.orders[name]).optional]
+        if not guest.begun:
+            violations += guest_rules(situation, guest)
+    for name in missing:
+        if not situation.orders[name].optional:
+            violations.append(unserved(situation, situation.orders[name]))
     for violation, days in commitments.volume_violations(situation):
         violations.append(violation)
         forecast.broken_promises += days
     for port in scenario.ports:
         violations += port_rules(situation, port, forecast.at_port[port.id])
         _check_allocations(forecast, port)
-        for tank in port.tanks if situation.now < situation.end else ():
-            _check_tank(forecast, port, tank, tolerance)
+        if situation.now < situation.end:
+            for tank in port.tanks:
+                _check_tank(forecast, port, tank, tolerance)
     violations.sort(key=lambda violation: (violation.at, violation.key))
     return forecast
 
 
 def _check_allocations(forecast: Forecast, port: Port) -> None:
-    situation, visits = forecast.situation, forecast.at_port[port.id]
+    situation = forecast.situation
+    visits = forecast.at_port[port.id]
     for product in dict.fromkeys(allocation.product for allocation in port.allocations):
         if found := commitments.overdrafts(situation, port, product, visits):
             forecast.violations.append(commitments.allocation_violation(situation, port, product, visits, found))
@@ -122,7 +129,9 @@ def _check_tank(forecast: Forecast, port: Port, tank: Tank, tolerance: float) ->
     forgiven = leeway(tank, situation.tanks[port.id][tank.product], situation.tolerance)
     forgiven *= tolerance / situation.tolerance
     for sign in (1, -1):
-        held = horizon.cut_at(curve, forecast.held_until[key]) if sign == tank.drift else curve
+        held = curve
+        if sign == tank.drift:
+            held = horizon.cut_at(curve, forecast.held_until[key])
         if found := _breaches(tank, held, sign, forgiven):
             forecast.violations.append(tank_violation(situation, port.id, tank, sign, found, visits))
             if tank.price is None or sign != tank.drift:

@@ -215,7 +215,8 @@ class Sums:
 
     def _spare(self, port: Port, product: str, by: float) -> float:
         """What could be loaded by then without taking it from a later call."""
-        visits, spare = self.forecast.at_port[port.id], [inf]
+        visits = self.forecast.at_port[port.id]
+        spare = [inf]
         for until, allowed in allowances(port, product):
             if until > by:
                 spare.append(allowed - sum(visit.call.load.get(product, 0) for visit in visits if visit.start < until))
@@ -238,7 +239,8 @@ class Sums:
         return soonest
 
     def _soonest(self, place: Whereabouts, port: Port, product: str, cargo: float, sources: list[Port]) -> float:
-        vessel, time = place.vessel, max(place.free, self.situation.now)
+        vessel = place.vessel
+        time = max(place.free, self.situation.now)
         if vessel.charter and not cargo:
             return time
         if place.aboard.get(product, 0) >= cargo and place.origin != ELSEWHERE:

@@ -102,7 +102,8 @@ class _Finder:
 
     def _troubles(self) -> list[Violation]:
         """What the revision eases or is rid of. A spot order that it takes counts as one that was unserved."""
-        situation, left = self.before.situation, self.after.amounts
+        situation = self.before.situation
+        left = self.after.amounts
         eased = [v for v in self.before.violations if left.get(v.key, 0.0) < v.amount * (1 - NOTABLE_SHARE)]
         # A dry-docking has no quantity, so its amount says nothing.
         eased += [v for v in self.before.violations if not v.amount and v.key not in left]

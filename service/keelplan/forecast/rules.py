@@ -9,30 +9,27 @@ from keelplan.domain.outputs import Violation
 from keelplan.domain.places import Port
 from keelplan.domain.ranges import Range
 from keelplan.domain.vessels import Vessel
-from keelplan.forecast.cargo import LEFTOVER_SHARE, MEASUREMENT_SHARE, Holds, matters
-from keelplan.forecast.situation import ROUNDING_HOURS, Situation
+from keelplan.forecast.cargo import Holds
+from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import about
+from keelplan.rules.calendar import take_slots
+from keelplan.rules.cargo import fill_off, is_too_much_left, parcel_off
 
 RULES = ("slot", "fill", "parcel", "discharges", "compatibility", "visits", "leftover")
 
 
 def outside(limits: Range, quantity: float) -> float:
     """Zero within what can be measured."""
-    off = max(limits.min - quantity, quantity - limits.max)
-    return off if off > MEASUREMENT_SHARE * min(limits.max, max(quantity, limits.min)) else 0.0
+    off: float = parcel_off(quantity, limits.min, limits.max)
+    return off
 
 
 def slots_taken(port: Port, visits: list[Visit]) -> dict[str, int]:
-    """The slot of each loading that has one. Each takes the one that closes soonest, which places as many as can be."""
-    slots = sorted((slot.hours[1], slot.hours[0], i) for i, slot in enumerate(port.slots or ()))
-    taken = {}
-    for visit in sorted((visit for visit in visits if visit.call.loads), key=lambda v: (v.start, v.call.id)):
-        early, late = visit.start - ROUNDING_HOURS / 2, visit.start + ROUNDING_HOURS / 2
-        if slot := next((slot for slot in slots if slot[1] <= late and early <= slot[0]), None):
-            taken[visit.call.id] = slot[2]
-            slots.remove(slot)
-    return taken
+    """The number of the slot of each loading that has one, by the call's id."""
+    loadings = sorted((visit for visit in visits if visit.call.loads), key=lambda v: (v.start, v.call.id))
+    numbers = take_slots([slot.hours for slot in port.slots or ()], [visit.start for visit in loadings])
+    return {visit.call.id: number for visit, number in zip(loadings, numbers, strict=True) if number is not None}
 
 
 def discharges_since_loading(visits: list[Visit]) -> int:
@@ -42,31 +39,40 @@ def discharges_since_loading(visits: list[Visit]) -> int:
 def port_rules(situation: Situation, port: Port, visits: list[Visit]) -> Iterator[Violation]:
     ahead = [visit for visit in visits if not visit.begun]
     if port.slots is not None:
-        taken, news = slots_taken(port, visits), tuple(filter(None, [situation.port_causes.get(port.id)]))
-        for visit in (visit for visit in ahead if visit.call.loads and visit.call.id not in taken):
-            call = f"{visit.call.vessel}'s call {visit.call.id}"
-            message = f"{port.id} has no free loading slot for {call} on {when(visit.start, situation.now)}."
-            yield about(visit, "slot", visit.start, 1, message, None, news)
-    if port.most_calls is not None and (extra := min(len(visits) - port.most_calls, len(ahead))) > 0:
-        first = sorted(visit.start for visit in ahead)[-extra]
-        message = f"{port.id} has {len(visits)} calls, and allows {port.most_calls}."
-        yield Violation(kind="visits", port=port.id, at=from_hours(first), amount=extra, message=message)
+        taken = slots_taken(port, visits)
+        causes = (situation.port_causes[port.id],) if port.id in situation.port_causes else ()
+        for visit in ahead:
+            if visit.call.loads and visit.call.id not in taken:
+                call = f"{visit.call.vessel}'s call {visit.call.id}"
+                message = f"{port.id} has no free loading slot for {call} on {when(visit.start, situation.now)}."
+                yield about(visit, "slot", visit.start, 1, message, None, causes)
+    if port.most_calls is not None:
+        extra = min(len(visits) - port.most_calls, len(ahead))
+        if extra > 0:
+            first = sorted(visit.start for visit in ahead)[-extra]
+            message = f"{port.id} has {len(visits)} calls, and allows {port.most_calls}."
+            yield Violation(kind="visits", port=port.id, at=from_hours(first), amount=extra, message=message)
     for handling in port.handling:
-        for visit in ahead if handling.quantity else ():
-            yield from _parcel(visit, handling.product, handling.quantity, port.id)
+        if handling.quantity:
+            for visit in ahead:
+                yield from _parcel(visit, handling.product, handling.quantity, port.id)
 
 
 def guest_rules(situation: Situation, visit: Visit) -> Iterator[Violation]:
-    guest, order = situation.scenario.guest_by_id[visit.call.vessel], situation.order_of(visit.call)
+    guest = situation.scenario.guest_by_id[visit.call.vessel]
+    order = situation.order_of(visit.call)
     if isinstance(guest, Sale):
         handling = situation.scenario.port_by_id[guest.port].handling_of(guest.product)
-        if not (handling and any(_parcel(visit, guest.product, handling.quantity, guest.port))):
+        # One violation is enough for a quantity that the port refuses too.
+        port_refuses = handling and any(_parcel(visit, guest.product, handling.quantity, guest.port))
+        if not port_refuses:
             yield from _parcel(visit, guest.product, guest.quantity, f"sale {guest.id}")
     if isinstance(guest, Purchase) and order and not guest.can_serve(order):
         yield about(visit, "compatibility", visit.start, 1, f"Purchase {guest.id} may not serve order {order.id}.")
 
 
 def vessel_rules(situation: Situation, vessel: Vessel, voyage: list[Visit]) -> Iterator[Violation]:
+    # Where each product was last loaded.
     origins: dict[str, str | None] = dict.fromkeys(vessel.first_cargo, vessel.start.loaded_at if vessel.start else None)
     discharges = 0
     for visit, following in pairwise([*voyage, None]):
@@ -79,13 +85,16 @@ def vessel_rules(situation: Situation, vessel: Vessel, voyage: list[Visit]) -> I
             if call.discharges and vessel.most_discharges and discharges > vessel.most_discharges:
                 message = f"Call {call.id} is discharge {discharges} of a voyage, and {vessel.id} may make"
                 yield about(visit, "discharges", visit.start, 1, f"{message} {vessel.most_discharges}.")
-            yield from _fill(vessel, visit)
+            if vessel.fill.min or vessel.fill.left < 1:
+                yield from _fill(vessel, visit)
             if call.order in situation.scenario.dock_by_id:
                 yield from _leftover(vessel, visit, visit.hold.arriving, "comes to the yard")
-        if vessel.charter and (following is None or following.call.loads) and (call.loads or visit.end > situation.now):
+        ends_hire = vessel.charter and (following is None or following.call.loads)
+        if ends_hire and (call.loads or visit.end > situation.now):
             yield from _leftover(vessel, visit, visit.hold.aboard, "ends its hire")
         if call.loads:
-            origins, discharges = origins | {product: call.port for product, q in call.load.items() if q}, 0
+            origins |= {product: call.port for product, quantity in call.load.items() if quantity}
+            discharges = 0
 
 
 def _mismatch(situation: Situation, vessel: Vessel, visit: Visit, origins: dict[str, str | None]) -> str | None:
@@ -100,24 +109,33 @@ def _mismatch(situation: Situation, vessel: Vessel, visit: Visit, origins: dict[
 
 
 def _parcel(visit: Visit, product: str, limits: Range | None, whose: str) -> Iterator[Violation]:
-    if limits and (quantity := abs(visit.call.moves.get(product, 0))) and (off := outside(limits, quantity)):
+    quantity = abs(visit.call.moves.get(product, 0))
+    if not (limits and quantity):
+        return
+    off = outside(limits, quantity)
+    if off:
         allowed = f"{whose} takes {figure(limits.min)} to {figure(limits.max)}"
         message = f"Call {visit.call.id} moves {figure(quantity)} of {product}, and {allowed}."
         yield about(visit, "parcel", visit.start, off, message, product)
 
 
 def _fill(vessel: Vessel, visit: Visit) -> Iterator[Violation]:
-    for product, moved in visit.call.moves.items() if vessel.fill.min or vessel.fill.left < 1 else ():
-        size, aboard = vessel.capacity.get(product, 0.0), visit.hold.aboard[product]
-        limit = (vessel.fill.min if moved > 0 else vessel.fill.left) * size
-        if (off := limit - aboard if moved > 0 else aboard - limit) > 0 and matters(vessel, product, off):
-            side = "at least" if moved > 0 else "at most"
-            message = f"{vessel.id} leaves call {visit.call.id} with {figure(aboard)} of {product}"
-            yield about(visit, "fill", visit.end, off, f"{message}, and must have {side} {figure(limit)}.", product)
+    for product, moved in visit.call.moves.items():
+        capacity = vessel.capacity.get(product, 0.0)
+        aboard = visit.hold.aboard[product]
+        off = fill_off(moved, aboard, capacity, vessel.fill.min, vessel.fill.left)
+        if not off:
+            continue
+        if moved > 0:
+            limit = f"at least {figure(vessel.fill.min * capacity)}"
+        else:
+            limit = f"at most {figure(vessel.fill.left * capacity)}"
+        message = f"{vessel.id} leaves call {visit.call.id} with {figure(aboard)} of {product}, and must have {limit}."
+        yield about(visit, "fill", visit.end, off, message, product)
 
 
 def _leftover(vessel: Vessel, visit: Visit, holds: Holds, occasion: str) -> Iterator[Violation]:
     for product, quantity in holds.items():
-        if quantity > (LEFTOVER_SHARE + MEASUREMENT_SHARE) * vessel.capacity.get(product, 0.0):
+        if is_too_much_left(quantity, vessel.capacity.get(product, 0.0)):
             message = f"{vessel.id} {occasion} in call {visit.call.id} with {figure(quantity)} of {product} aboard."
             yield about(visit, "leftover", visit.start, quantity, message, product)

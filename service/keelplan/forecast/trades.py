@@ -1,10 +1,12 @@
 """Where a repair may add a call that loads a product, or discharges it without an order."""
 
 from keelplan.domain.business import Guest, Order, Purchase, Sale
+from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.situation import Situation
 
-LOAD, DISCHARGE = 1, -1
+LOAD = 1
+DISCHARGE = -1
 
 
 def trades_of(situation: Situation) -> dict[str, dict[str, int]]:
@@ -18,9 +20,9 @@ def trades_of(situation: Situation) -> dict[str, dict[str, int]]:
         for origin in order.origins or ():
             trades[origin][order.product] = LOAD
     for call in situation.plan:
-        for product, quantity in call.moves.items():
-            if quantity > 0 or not call.order:
-                trades[call.port][product] = LOAD if quantity > 0 else DISCHARGE
+        for product, sign in signs_of(call).items():
+            if sign == LOAD or not call.order:
+                trades[call.port][product] = sign
     for sale in scenario.sales:
         trades[sale.port][sale.product] = LOAD
     for port in scenario.ports:
@@ -44,6 +46,10 @@ def trades_of(situation: Situation) -> dict[str, dict[str, int]]:
     return trades
 
 
+def signs_of(call: Call) -> dict[str, int]:
+    return {product: LOAD if quantity > 0 else DISCHARGE for product, quantity in call.moves.items()}
+
+
 def signs_for(situation: Situation, order: Order) -> dict[str, int]:
     return {} if order.id in situation.scenario.dock_by_id else {order.product: DISCHARGE}
 
@@ -58,6 +64,5 @@ def may_make(carrier: Vessel | Guest, port: str, order: Order | None, signs: dic
         return order.accepts(carrier.id)
     if carrier.charter and len(set(signs.values())) > 1:
         return False
-    return carrier.may_call(port) and any(
-        product in carrier.capacity for product in ([order.product] if order else signs)
-    )
+    products = [order.product] if order else list(signs)
+    return carrier.may_call(port) and any(product in carrier.capacity for product in products)

@@ -10,9 +10,10 @@ from keelplan.domain.places import Tank
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.cargo import heel_lacking, matters
 from keelplan.forecast.orders import quantity_off, window_of
-from keelplan.forecast.situation import ROUNDING_HOURS, Situation, ordered_speed
+from keelplan.forecast.situation import Situation, ordered_speed
 from keelplan.forecast.tanks import Excursion
 from keelplan.forecast.timeline import Visit
+from keelplan.rules.calendar import calendar_of
 
 MOST_CAUSES = 20
 
@@ -22,14 +23,15 @@ def voyage_violations(
 ) -> list[Violation]:
     """Without a vessel, they are the visits of other parties' ships."""
     found: list[Violation] = []
-    reported: tuple[str, ...] = ()
+    reported: tuple[str, ...] = ()  # the news about its last call that has begun
     for visit in voyage:
         if visit.begun:
             reported = visit.causes
         else:
             found += _slips(visit, tolerance, situation.now)
             found += _unworkable(situation, visit)
-            found += _beyond_the_vessel(vessel, visit, reported) if vessel else ()
+            if vessel:
+                found += _beyond_the_vessel(vessel, visit, reported)
         if visit.end > situation.now:
             found += _interruption(visit, tolerance, situation.now)
             if order := situation.order_of(visit.call):
@@ -57,17 +59,20 @@ def tank_violation(
     situation: Situation, port: str, tank: Tank, sign: int, breaches: list[Excursion], visits: list[Visit]
 ) -> Violation:
     news = situation.tanks[port][tank.product]
-    since, peak = breaches[0].since, max(breach.peak for breach in breaches)
+    since = breaches[0].since
+    peak = max(breach.peak for breach in breaches)
     causes = [news.cause] if news.cause else []
     causes += [rate.cause for rate in news.rates if rate.since <= breaches[-1].since]
     causes += [cause for visit in visits if visit.end > news.time for cause in visit.causes]
-    side, limit = ("above its maximum", tank.max) if sign > 0 else ("below its minimum", tank.min)
+    limit = tank.max if sign > 0 else tank.min
+    limit_words = f"its {'maximum' if sign > 0 else 'minimum'} of {figure(limit)}"
     first = when(since, situation.now)
-    trouble = f"goes {side} of {figure(limit)} on {first}, by up to {figure(peak)}"
-    if not limit and sign < 0:
-        trouble = f"runs out on {first}, and is up to {figure(peak)} short"
     if tank.lost_cost is not None and sign == tank.drift:
-        trouble = f"reaches its {side.split()[-1]} of {figure(limit)} on {first}, and {figure(peak)} is lost"
+        trouble = f"reaches {limit_words} on {first}, and {figure(peak)} is lost"
+    elif not limit and sign < 0:
+        trouble = f"runs out on {first}, and is up to {figure(peak)} short"
+    else:
+        trouble = f"goes {'above' if sign > 0 else 'below'} {limit_words} on {first}, by up to {figure(peak)}"
     # A product's name is the user's, and keeps its case.
     stock = f"The {tank.product}" if tank.product[0].islower() else tank.product
     return Violation(
@@ -105,17 +110,16 @@ def _interruption(visit: Visit, tolerance: float, now: float) -> Iterator[Violat
         call = visit.call
         ends = when(visit.end, now)
         message = f"An outage interrupts {call.vessel}'s call {call.id} at {call.port}, which now ends on {ends}."
-        yield about(visit, "outage", visit.work[0][1] if visit.work[1:] else visit.start, visit.outage_hours, message)
+        stopped = visit.work[0][1] if len(visit.work) > 1 else visit.start
+        yield about(visit, "outage", stopped, visit.outage_hours, message)
 
 
 def _beyond_the_vessel(vessel: Vessel, visit: Visit, reported: tuple[str, ...]) -> Iterator[Violation]:
     call = visit.call
-    if (
-        vessel.cool_down
-        and call.loads
-        and not call.cool_down
-        and (lacking := heel_lacking(vessel, visit.hold.arriving))
-    ):
+    lacking = 0.0
+    if vessel.cool_down and call.loads and not call.cool_down:
+        lacking = heel_lacking(vessel, visit.hold.arriving)
+    if lacking:
         message = (
             f"{vessel.id} is {figure(lacking)} short of heel when it comes to load at {call.port} (call {call.id}), "
             "and no cool-down is planned."
@@ -123,10 +127,11 @@ def _beyond_the_vessel(vessel: Vessel, visit: Visit, reported: tuple[str, ...]) 
         yield about(visit, "heel", visit.start, lacking, message, None, reported)
     for product, excess in visit.hold.misfit.items():
         if matters(vessel, product, excess):
-            trouble = "load {} more {} than it has room for" if excess > 0 else "discharge {} more {} than is aboard"
-            message = (
-                f"At {call.port} (call {call.id}), {vessel.id} is to {trouble.format(figure(abs(excess)), product)}."
-            )
+            if excess > 0:
+                trouble = f"load {figure(excess)} more {product} than it has room for"
+            else:
+                trouble = f"discharge {figure(-excess)} more {product} than is aboard"
+            message = f"At {call.port} (call {call.id}), {vessel.id} is to {trouble}."
             yield about(visit, "cargo", visit.start, abs(excess), message, product, reported)
     if visit.way and call.speed_kn and (off := abs(call.speed_kn - ordered_speed(vessel, call))):
         limits = f"{vessel.speed_kn.min:g} to {vessel.speed_kn.max:g} kn"
@@ -135,11 +140,13 @@ def _beyond_the_vessel(vessel: Vessel, visit: Visit, reported: tuple[str, ...]) 
 
 
 def _unworkable(situation: Situation, visit: Visit) -> Iterator[Violation]:
-    call, port = visit.call, situation.scenario.port_by_id[visit.call.port]
-    if port.start_every_hours and (off := situation.on_grid(port, visit.start) - visit.start) > ROUNDING_HOURS / 2:
-        following = when(visit.start + off, situation.now)
-        message = f"{port.id} starts no call on {when(visit.start, situation.now)}; the next start is {following}."
-        yield about(visit, "grid", visit.start, off, message)
+    call = visit.call
+    calendar = calendar_of(situation.scenario.port_by_id[call.port], situation.start)
+    if calendar.limits_starts and not calendar.allows(visit.start):
+        allowed = calendar.next_start(visit.start)
+        following = when(allowed, situation.now)
+        message = f"{call.port} starts no call on {when(visit.start, situation.now)}; the next start is {following}."
+        yield about(visit, "grid", visit.start, allowed - visit.start, message)
     if call.order and not situation.order_of(call):
         fate = _fate_of_order(situation, call.order, call.port)
         message = (
@@ -159,15 +166,18 @@ def _fate_of_order(situation: Situation, name: str, port: str) -> str:
 
 
 def _order_terms(situation: Situation, order: Order, visit: Visit, tolerance: float) -> Iterator[Violation]:
-    (opens, closes), changed = window_of(order), _order_cause(situation, order.id)
+    opens, closes = window_of(order)
+    changed = _order_cause(situation, order.id)
     now = situation.now
     subject = f"{'Dry-docking' if order.id in situation.scenario.dock_by_id else 'Order'} {order.id} at {order.port}"
-    if (late := visit.start - closes) >= tolerance:
+    late = visit.start - closes
+    if late >= tolerance:
         start, limit = two_times(visit.start, closes, now)
         window = f"the window {'closed' if closes < now else 'closes'} on {limit}"
         message = f"{subject} is {duration(late)} late: {_starts(visit)} on {start}, and {window}."
         yield about(visit, "late", closes, late, message, order.product, changed)
-    if (early := opens - visit.start) >= tolerance:
+    early = opens - visit.start
+    if early >= tolerance:
         start, limit = two_times(visit.start, opens, now)
         window = f"the window opens on {limit}"
         message = f"{subject} is {duration(early)} early: {_starts(visit)} on {start}, and {window}."

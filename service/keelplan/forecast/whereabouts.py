@@ -25,21 +25,23 @@ JOIN_DETOUR = 2**0.5 - 1
 class Whereabouts:
     vessel: Vessel
     origin: Place  # the port of its last call that has begun, its start, or where it last turned
-    after: str
+    after: str  # the id of that call
     free: float  # when it left or will leave there
     aboard: dict[str, float]  # then, or now if it has left
     next: Visit | None
     passage: Passage | None
     bound_for: str | None  # set once it is at sea
     way: Way | None
-    share: float
+    share: float  # of the way, sailed by now
 
     def share_on(self, way: Way) -> float | None:
         """How far along another way to its destination the vessel would be; None if it cannot join that."""
         if way is self.way or self.way is None or self.bound_for is None:
             return self.share
         share, off_nm = way.track.project(self.way.track.point_at(self.share))
-        return max(share - JOIN_DETOUR * off_nm / way.track.length_nm, 0.0) if off_nm <= JOIN_NM else None
+        if off_nm > JOIN_NM:
+            return None
+        return max(share - JOIN_DETOUR * off_nm / way.track.length_nm, 0.0)
 
     def point(self, situation: Situation) -> Point:
         return self.way.track.point_at(self.share) if self.way else situation.chart.point(self.origin)
@@ -48,9 +50,14 @@ class Whereabouts:
     def turn(self) -> Turn:
         """Its position, if it is at sea."""
         assert self.way and self.bound_for
-        sailed_nm, origin = self.share * self.way.distance_nm, self.origin
-        behind = origin.ports if isinstance(origin, Turn) else [(origin, 0.0)] if isinstance(origin, str) else []
-        ports = {port: miles + sailed_nm for port, miles in behind} | {self.bound_for: self.way.distance_nm - sailed_nm}
+        sailed_nm = self.share * self.way.distance_nm
+        # The miles from here to each port whose distance is known.
+        ports = {}
+        if isinstance(self.origin, Turn):
+            ports = {port: miles + sailed_nm for port, miles in self.origin.ports}
+        elif isinstance(self.origin, str):
+            ports = {self.origin: sailed_nm}
+        ports[self.bound_for] = self.way.distance_nm - sailed_nm
         return Turn(*self.way.track.point_at(self.share), tuple(ports.items()))
 
     def may_head_for(self, situation: Situation, port: str) -> bool:
@@ -66,14 +73,18 @@ class Whereabouts:
         chart = situation.chart
         if self.bound_for not in (None, port):
             return dict.fromkeys(chart.ways(self.turn, port), 0.0)
+        ways = list(chart.ways(self.origin, port))
+        if self.bound_for and self.way:
+            ways.append(self.way)
         choices = {}
-        for way in dict.fromkeys(
-            [*chart.ways(self.origin, port), *([self.way] if self.bound_for and self.way else [])]
-        ):
-            if (share := self.share_on(way)) is not None:
+        for way in dict.fromkeys(ways):
+            share = self.share_on(way)
+            if share is not None:
                 choices[way] = share
-            elif self._has_ahead(way.avoiding) and (detour := chart.way(self.turn, port, way.name)) and detour.avoiding:
-                choices[detour] = 0.0
+            elif self._has_ahead(way.avoiding):
+                detour = chart.way(self.turn, port, way.name)
+                if detour and detour.avoiding:
+                    choices[detour] = 0.0
         return choices
 
     def _has_ahead(self, straits: tuple[str, ...]) -> bool:
@@ -81,20 +92,38 @@ class Whereabouts:
 
 
 def whereabouts(forecast: Forecast, vessel: Vessel) -> Whereabouts:
-    situation, voyage = forecast.situation, forecast.voyages[vessel.id]
+    situation = forecast.situation
+    voyage = forecast.voyages[vessel.id]
     done = [visit for visit in voyage if visit.begun]
-    origin, after, free, aboard = start_place(vessel), FIRST_LEG, situation.free_from(vessel), vessel.first_cargo
+    origin: Place
     if done:
-        origin, after, free, aboard = done[-1].call.port, done[-1].call.id, done[-1].end, done[-1].hold.aboard
-    following, passage = next((visit for visit in voyage if not visit.begun), None), situation.passage(vessel.id, after)
-    origin, aboard = (passage and passage.origin) or origin, boiled(vessel, aboard, situation.now - free)
-    port, way, share = None, None, 0.0
+        origin = done[-1].call.port
+        after = done[-1].call.id
+        free = done[-1].end
+        aboard = done[-1].hold.aboard
+    else:
+        origin = start_place(vessel)
+        after = FIRST_LEG
+        free = situation.free_from(vessel)
+        aboard = vessel.first_cargo
+    aboard = boiled(vessel, aboard, situation.now - free)
+    passage = situation.passage(vessel.id, after)
+    if passage and passage.origin:
+        origin = passage.origin
+
+    following = next((visit for visit in voyage if not visit.begun), None)
+    port = None
+    way = None
+    share = 0.0
     if following:
-        port, way, share = following.call.port, following.way, following.leg.share_now
+        port = following.call.port
+        way = following.way
+        share = following.leg.share_now
     elif passage and (way := situation.chart.way(origin, passage.port, passage.route)):
         # Its calls were taken away while it was at sea, and it has lain stopped since.
         stopped = replace(passage, earlier_speeds=(*passage.earlier_speeds, (situation.now, 0.0)))
-        port, share = passage.port, sail_leg(situation, vessel, way, free, vessel.speed_kn.min, stopped).share_now
+        port = passage.port
+        share = sail_leg(situation, vessel, way, free, vessel.speed_kn.min, stopped).share_now
     return Whereabouts(vessel, origin, after, free, aboard, following, passage, port if share else None, way, share)
 
 
@@ -102,7 +131,8 @@ def with_plan(forecast: Forecast, plan: list[Call]) -> Situation:
     """The situation if this plan took over now. Miles already sailed stay as they were sailed."""
     before = forecast.situation
     situation = copy(before)
-    situation.plan, situation.begun = plan, dict(before.begun)
+    situation.plan = plan
+    situation.begun = dict(before.begun)
     situation.passages = {vessel: dict(passages) for vessel, passages in before.passages.items()}
     calls = by_vessel([call for call in plan if call.id not in before.begun])
     for vessel in before.scenario.vessels:
@@ -116,20 +146,30 @@ def with_plan(forecast: Forecast, plan: list[Call]) -> Situation:
 
 
 def _redirect(situation: Situation, place: Whereabouts, call: Call | None) -> Passage | None:
+    """What is known of a vessel's leg once its next call is this one, or none."""
     if call and leg_origin(place.vessel, place.origin, call) == ELSEWHERE:
         return None
     way = situation.chart.way(place.origin, call.port, call.route) if call else None
     if call and (way is None or way is not place.way):
-        share = place.share_on(way) if way and call.port == place.bound_for else None
-        turned = place.origin if isinstance(place.origin, Turn) else None
-        turn = place.turn if place.bound_for and share is None else turned
+        share = None
+        if way and call.port == place.bound_for:
+            share = place.share_on(way)
+        turn = None
+        if place.bound_for and share is None:
+            turn = place.turn
+        elif isinstance(place.origin, Turn):
+            turn = place.origin
         return Passage(call.port, call.route, Mark(situation.now, share or 0.0), origin=turn)
     old_kn = ordered_speed(place.vessel, place.next.call) if place.next else 0.0
     new_kn = ordered_speed(place.vessel, call) if call else 0.0
-    passage = place.passage or (Passage(place.next.call.port, place.next.call.route) if place.next else None)
+    passage = place.passage
+    if passage is None and place.next:
+        passage = Passage(place.next.call.port, place.next.call.route)
     if passage is None or new_kn == old_kn:
         return passage
     made_kn = passage.speed_made(old_kn) if old_kn else 0.0
-    mark = passage.mark if passage.urged or passage.mark is None else replace(passage.mark, made_kn=None)
+    mark = passage.mark
+    if mark and not passage.urged:
+        mark = replace(mark, made_kn=None)
     earlier = (*passage.earlier_speeds, (situation.now, made_kn))
     return replace(passage, mark=mark, earlier_speeds=earlier, urged=passage.urged or new_kn > made_kn > 0)

@@ -25,7 +25,8 @@ def buffered(buffers: Buffers, strength: float) -> Situation:
     scenario = situation.scenario
 
     def narrowed(port: str, tank: Tank) -> Tank:
-        band, level = buffers.bands.get((port, tank.product)), situation.tanks[port][tank.product].level
+        band = buffers.bands.get((port, tank.product))
+        level = situation.tanks[port][tank.product].level
         return _narrowed(tank, band, level, BAND_SHARE * strength) if band else tank
 
     vessels = [
@@ -50,7 +51,8 @@ def _handicapped(vessel: Vessel, slower: float, more_heel: float) -> Vessel:
 
 def _narrowed(tank: Tank, band: Band, level: float, share: float) -> Tank:
     """The present level stays inside."""
-    least, most = tank.min + share * (band.low - tank.min), tank.max - share * (tank.max - band.high)
+    least = tank.min + share * (band.low - tank.min)
+    most = tank.max - share * (tank.max - band.high)
     return tank.revised(min=max(min(least, level), tank.min), max=min(max(most, level), tank.max))
 
 

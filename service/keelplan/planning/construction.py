@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, pairwise
 from math import inf
+from typing import NamedTuple
 
 from keelplan.domain.base import LARGEST, to_hours
 from keelplan.domain.business import Order, Purchase, Sale
@@ -12,27 +13,40 @@ from keelplan.domain.plan import Call
 from keelplan.domain.ranges import Range
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.cargo import Holds, boiled
-from keelplan.forecast.commitments import allowances
+from keelplan.forecast.commitments import allowances, loaded_before
+from keelplan.forecast.cost import hire_per_hour
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.orders import window_of
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.tanks import Curve
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
 from keelplan.forecast.whereabouts import whereabouts, with_plan
-from keelplan.planning.mending import mend, to_minute
+from keelplan.planning.fit_cargo import rounded
+from keelplan.planning.make_sailable import make_sailable, to_minute, to_minute_from
 from keelplan.planning.speeds import Crossing, set_speeds
-from keelplan.planning.stowing import rounded
+from keelplan.rules.calendar import calendar_of
+from keelplan.rules.tolerances import ANY_CARGO, INSTANT_HOURS
+from keelplan.rules.voyage import purchase_cost, sale_revenue
 from keelplan.sea.chart import ELSEWHERE, Place
 
 # A tank is worth a call once it has room for this share of the vessel's cargo.
 WORTHWHILE_SHARE = 0.25
+# What is allowed for a loading, when it is put off until just before its cargo is due.
 LOADING_HOURS = 72
+# Stands in for a fuel price of 0, so that the shorter voyage still wins.
+TOKEN_FUEL_PRICE = 1e-6
 
-Voyage = tuple[float, float, list[Call]]  # hours late, cost, and the calls
+
+class Voyage(NamedTuple):
+    hours_late: float
+    cost: float
+    calls: list[Call]
 
 
 @dataclass(frozen=True)
 class Need:
+    """An order to serve, a tank to supply, or a tank to lift from."""
+
     due: float
     opens: float
     port: str
@@ -46,7 +60,8 @@ class Need:
 
 def construct(base: Forecast, id_prefix: str) -> Iterator[list[Call]]:
     """Adds voyages after the vessels' last calls. Yields the plan after each, so that the caller can stop early."""
-    plan, given_up = mend(base, base.situation.plan), set[Need]()
+    plan = make_sailable(base, base.situation.plan)
+    given_up: set[Need] = set()
     trades = trades_of(base.situation)
     ids = (name for number in count(1) if (name := f"{id_prefix}{number}") not in base.visits)
     while True:
@@ -59,59 +74,66 @@ def construct(base: Forecast, id_prefix: str) -> Iterator[list[Call]]:
         if not voyages:
             given_up.add(need)
             continue
-        *_, calls = min(voyages, key=lambda voyage: voyage[:2])
+        calls = min(voyages, key=lambda voyage: (voyage.hours_late, voyage.cost)).calls
         plan = set_speeds(base, plan + [call.revised(id=next(ids)) for call in calls], {calls[0].vessel}, {})
         if need.order:
-            given_up.add(need)  # If mending takes its call away again, another try would end the same way.
+            given_up.add(need)  # If `make_sailable` takes its call away again, another try would end the same way.
         if any(vessel.id == calls[0].vessel and vessel.cool_down for vessel in base.situation.scenario.vessels):
-            plan = mend(base, plan)
+            plan = make_sailable(base, plan)
         yield plan
 
 
 class _Draft:
+    """The plan so far, and the voyages that could be added to it."""
+
     def __init__(self, forecast: Forecast, trades: dict[str, dict[str, int]]) -> None:
-        self.forecast, self.situation, self.trades = forecast, forecast.situation, trades
+        self.forecast = forecast
+        self.situation = forecast.situation
+        self.trades = trades
 
     def needs(self) -> Iterator[Need]:
+        now = self.situation.now
         for order in (self.situation.orders[name] for name in self.forecast.unserved):
             opens, closes = window_of(order)
             if not order.optional:
                 yield Need(order.pickup.hours[0] if order.pickup else closes, opens, order.port, order.product, order)
         for full in (violation for violation in self.forecast.violations if violation.kind == "tank_max"):
             if any((sale.port, sale.product) == (full.port, full.product) for sale in self.situation.scenario.sales):
-                yield Need(to_hours(full.at), self.situation.now, full.port or "", full.product or "", None)
+                yield Need(to_hours(full.at), now, full.port or "", full.product or "", None)
         for dry in (violation for violation in self.forecast.violations if violation.kind == "tank_min"):
-            port, product = dry.port or "", dry.product or ""
-            if self.trades[port].get(product) == DISCHARGE:
-                tank, curve = self._tank(port, product)
-                # Earlier dry spells are past helping by a call at the end of a route.
-                if tank and curve and curve.levels[-1] <= tank.min + 1e-9 * tank.max:
-                    yield Need(
-                        _last_below(curve, tank.min + 1e-6 * tank.max, -1), self.situation.now, port, product, None
-                    )
+            port = dry.port or ""
+            product = dry.product or ""
+            tank, curve = self._tank(port, product)
+            if not (tank and curve) or self.trades[port].get(product) != DISCHARGE:
+                continue
+            # Earlier dry spells are past helping by a call at the end of a route.
+            if curve.levels[-1] <= tank.min + 1e-9 * tank.max:
+                runs_dry = _last_below(curve, tank.min + 1e-6 * tank.max, -1)
+                yield Need(runs_dry, now, port, product, None)
 
     def guests(self, need: Need) -> Iterator[Voyage]:
         """A cargo bought for an order, or a buyer's lifting from a tank that runs full."""
+        order = need.order
         for guest in self.situation.scenario.guest_by_id.values():
             soonest = self.situation.now + guest.notice_hours
-            if isinstance(guest, Purchase) and need.order and guest.can_serve(need.order) and need.order.quantity.max:
-                quantity = need.order.quantity.min or need.order.quantity.max
-                call = self._call(guest.id, need.port, max(soonest, need.opens), {need.product: -quantity}, need.order)
-                yield from self._if_in_time(need, guest.fee + guest.price * quantity, [call])
-            elif (
-                isinstance(guest, Sale) and not need.order and (guest.port, guest.product) == (need.port, need.product)
-            ):
+            if isinstance(guest, Purchase) and order and guest.can_serve(order) and order.quantity.max:
+                quantity = order.quantity.min or order.quantity.max
+                call = self._call(guest.id, need.port, max(soonest, need.opens), {need.product: -quantity}, order)
+                yield from self._if_in_time(need, purchase_cost(guest.fee, guest.price, quantity), [call])
+            elif isinstance(guest, Sale) and not order and (guest.port, guest.product) == (need.port, need.product):
                 quantity = guest.quantity.min or guest.quantity.max
                 start = max(soonest, self._ready(need.port, need.product, quantity))
                 call = self._call(guest.id, need.port, start, {need.product: quantity}, None)
                 if call and call.start_hours + self.situation.call_hours(call) <= self.situation.end:
-                    yield 0.0, -guest.price * quantity, [call]
+                    yield Voyage(0.0, -sale_revenue(guest.price, quantity), [call])
 
     def voyages(self, vessel: Vessel, need: Need) -> Iterator[Voyage]:
-        order, situation = need.order, self.situation
-        if vessel.room.get(need.product, 0) < (order.quantity.min if order else 1e-9):
+        order = need.order
+        situation = self.situation
+        if vessel.room.get(need.product, 0) < (order.quantity.min if order else ANY_CARGO):
             return
-        here, voyage = whereabouts(self.forecast, vessel), self.forecast.voyages[vessel.id]
+        here = whereabouts(self.forecast, vessel)
+        voyage = self.forecast.voyages[vessel.id]
         if (here.bound_for and not here.next) or (order and not order.accepts(vessel.id)):
             return
         place: Place = voyage[-1].call.port if voyage else here.origin
@@ -119,18 +141,19 @@ class _Draft:
         aboard = voyage[-1].hold.aboard if voyage else here.aboard
         if order and order.id in situation.scenario.dock_by_id:
             arrival, cost = self._sail(vessel, place, need.port, free, need.opens, need.closes)
-            yield from self._if_in_time(
-                need, cost, [self._call(vessel.id, need.port, max(arrival, need.opens), {}, order)]
-            )
+            docking = self._call(vessel.id, need.port, max(arrival, need.opens), {}, order)
+            yield from self._if_in_time(need, cost, [docking])
             return
         if not vessel.may_call(need.port) or not (order or self.trades[need.port].get(need.product) == DISCHARGE):
             return
         enough = order.quantity.min if order else WORTHWHILE_SHARE * vessel.capacity[need.product]
-        if aboard.get(need.product, 0) >= max(enough, 1e-9):
+        if aboard.get(need.product, 0) >= max(enough, ANY_CARGO):
             yield from self._deliver(vessel, need, place, free, aboard, 0.0, [])
             return
         if vessel.charter:
-            place, aboard, free = ELSEWHERE, {}, max(free, situation.now + vessel.charter.notice_hours)
+            place = ELSEWHERE
+            aboard = {}
+            free = max(free, situation.now + vessel.charter.notice_hours)
         for source in (order and order.origins) or self.trades:
             if self.trades[source].get(need.product) == LOAD and source != need.port and vessel.may_call(source):
                 yield from self._load_and_deliver(vessel, need, source, place, free, aboard)
@@ -152,10 +175,11 @@ class _Draft:
             left = load.start_hours + self.situation.call_hours(load)
             cost += vessel.charter.fee if vessel.charter else 0.0
             for late, total, calls in self._deliver(vessel, need, source, left, laden, cost, [load]):
-                hire = vessel.hire_per_hour() * (calls[-1].start_hours - load.start_hours)
-                yield late + max(load.start_hours - closes, 0.0), total + hire, calls
+                hire = hire_per_hour(vessel) * (calls[-1].start_hours - load.start_hours)
+                yield Voyage(late + max(load.start_hours - closes, 0.0), total + hire, calls)
 
     def _wanted(self, vessel: Vessel, need: Need, signs: dict[str, int], aboard: Holds) -> Holds:
+        """What to load: the order's cargo, or full holds where gas boils off, a fill is required or a tank takes it."""
         if need.order and not (vessel.boil_off or vessel.fill.min):
             target = {need.product: min(vessel.room[need.product], need.order.quantity.max)}
         else:
@@ -181,10 +205,14 @@ class _Draft:
         yield from self._if_in_time(need, cost + more, [*calls, call])
 
     def _if_in_time(self, need: Need, cost: float, calls: Sequence[Call | None]) -> Iterator[Voyage]:
-        if calls[-1]:
-            late, order = calls[-1].start_hours - need.closes, need.order
-            if not (order and order.breach_cost is not None and late > order.grace_hours):
-                yield round(max(late, 0.0), 1), cost, [call for call in calls if call]
+        """The voyage, unless its last call could not be placed or would breach its order anyway."""
+        if calls[-1] is None:
+            return
+        late = calls[-1].start_hours - need.closes
+        order = need.order
+        if order and order.breach_cost is not None and late > order.grace_hours:
+            return
+        yield Voyage(round(max(late, 0.0), 1), cost, [call for call in calls if call])
 
     def _sail(
         self, vessel: Vessel, place: Place, port: str, free: float, opens: float, due: float
@@ -195,26 +223,29 @@ class _Draft:
             return free, 0.0
         usual = crossing.sail(crossing.ways[0], vessel.speed_kn.service, free)
         sailing = crossing.cheapest(free, min(max(usual.arrival, opens), due))
-        return sailing.arrival, sailing.fuel_t * (self.situation.scenario.fuel_price_per_t or 1e-6)
+        return sailing.arrival, sailing.fuel_t * (self.situation.scenario.fuel_price_per_t or TOKEN_FUEL_PRICE)
 
     def _call(self, carrier: str, name: str, start: float, moves: Holds, order: Order | None) -> Call | None:
         """The call at the first free berth and slot from the given start. None if no slot is left."""
-        situation, port, visits = self.situation, self.situation.scenario.port_by_id[name], self.forecast.at_port[name]
-        call = Call(id="draft", vessel=carrier, port=name, start=to_minute(start), order=order and order.id).moving(
-            moves
-        )
-        hours = situation.call_hours(call) + port.gap_hours
-        busy = [(visit.start, visit.end + port.gap_hours) for visit in visits if visit.end + port.gap_hours > start]
-        busy += [(o.since, o.until) for o in situation.outages(carrier, name)] * port.berths
+        situation = self.situation
+        port = situation.scenario.port_by_id[name]
+        calendar = calendar_of(port, situation.start)
+        visits = self.forecast.at_port[name]
+        call = Call(id="draft", vessel=carrier, port=name, start=to_minute(start), order=order and order.id)
+        call = call.moving(moves)
+        hours = situation.call_hours(call) + calendar.gap_hours
+        busy = [(visit.start, visit.end + calendar.gap_hours) for visit in visits]
+        busy = [(since, until) for since, until in busy if until > start]
+        # An outage takes every berth.
+        busy += [(outage.since, outage.until) for outage in situation.outages(carrier, name)] * calendar.berths
         slots = [(start, inf)]
-        if call.loads and port.slots is not None:
-            taken = set(slots_taken(port, visits).values())
-            slots = [slot.hours for i, slot in enumerate(port.slots) if i not in taken]
-        chances = {start, *(end for _, end in busy), *(opens for opens, _ in slots)}
-        for time in sorted(situation.on_grid(port, chance) for chance in chances if chance >= start):
-            free = sum(since < time + hours - 1e-6 and until > time + 1e-6 for since, until in busy) < port.berths
-            if free and any(opens <= time <= closes for opens, closes in slots):
-                return call.revised(start=to_minute(time + 0.49 / 60))
+        if call.loads and calendar.slots is not None:
+            slots = calendar.free_slots(slots_taken(port, visits).values())
+        candidates = {start, *(until for _, until in busy), *(opens for opens, _ in slots)}
+        for time in sorted(calendar.next_start(time) for time in candidates if time >= start):
+            taken = sum(since < time + hours - INSTANT_HOURS and until > time + INSTANT_HOURS for since, until in busy)
+            if taken < calendar.berths and any(opens <= time <= closes for opens, closes in slots):
+                return call.revised(start=to_minute_from(time))
         return None
 
     def _tank(self, port: str, product: str) -> tuple[Tank | None, Curve | None]:
@@ -223,14 +254,16 @@ class _Draft:
     def _ready(self, port: str, product: str, loaded: float) -> float:
         """From when on the port can give this much, or take it if negative, without ever passing its limit."""
         tank, curve = self._tank(port, product)
-        ready, visits = self.situation.now, self.forecast.at_port[port]
-        for until, allowed in allowances(self.situation.scenario.port_by_id[port], product) if loaded > 0 else ():
-            if loaded + sum(visit.call.load.get(product, 0) for visit in visits if visit.start < until) > allowed:
-                ready = max(ready, min(until, self.situation.end))
+        ready = self.situation.now
+        if loaded > 0:
+            for until, allowed in allowances(self.situation.scenario.port_by_id[port], product):
+                if loaded + loaded_before(until, product, self.forecast.at_port[port]) > allowed:
+                    ready = max(ready, min(until, self.situation.end))
         if not (tank and curve):
             return ready
-        level = (tank.min + loaded, 1) if loaded > 0 else (tank.max + loaded, -1)
-        return max(ready, _last_below(curve, *level))
+        if loaded > 0:
+            return max(ready, _last_below(curve, tank.min + loaded, 1))
+        return max(ready, _last_below(curve, tank.max + loaded, -1))
 
     def _room(self, port: str, product: str, start: float) -> float:
         tank, curve = self._tank(port, product)

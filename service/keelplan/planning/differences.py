@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from keelplan.domain.plan import Call
-from keelplan.forecast.situation import ROUNDING_HOURS, Situation
+from keelplan.forecast.situation import Situation
+from keelplan.rules.tolerances import ROUNDING_HOURS
 
 Difference = tuple[str, str]  # a call's id, and the kind of change
 

@@ -10,9 +10,9 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.whereabouts import whereabouts
+from keelplan.planning.fit_cargo import fit_cargo
 from keelplan.planning.locks import Locks
 from keelplan.planning.speeds import Crossing
-from keelplan.planning.stowing import fit_cargo
 from keelplan.sea.chart import Place
 
 # Of each round's exchanges, this many are evaluated in full, and this many are built on in the next round.

@@ -5,9 +5,9 @@ from typing import Literal
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Scenario
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.measures import IMPOSSIBLE
+from keelplan.rules.tolerances import ROUNDING_HOURS
 
 Aspect = Literal["vessel", "time", "quantity"]
 Locks = dict[str, tuple[Aspect, ...]]

@@ -4,7 +4,7 @@ from keelplan.domain.business import Order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import quantity_off
 from keelplan.forecast.rules import RULES
-from keelplan.forecast.situation import ROUNDING_HOURS
+from keelplan.rules.tolerances import ROUNDING_HOURS
 
 # How much a day beyond a tank's limit weighs beside the peak of the breach.
 DURATION_WEIGHT = 0.01

@@ -16,7 +16,7 @@ from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.construction import construct
 from keelplan.planning.effort import SHORTEST_SECONDS, Effort
 from keelplan.planning.judge import Judge
-from keelplan.planning.mending import catch_up, mend, with_speeds
+from keelplan.planning.make_sailable import catch_up, make_sailable, with_speeds
 from keelplan.planning.neighbourhoods import Neighbourhood
 from keelplan.planning.obvious.repairs import is_steady
 from keelplan.planning.ranking import Candidate
@@ -50,7 +50,7 @@ class Methods:
         self._regions = neighbourhoods.reroutings(self.judge, self.random, sizes)
         self._shaw = Shaw(FREED_CALLS, SOLVE_SECONDS, self.random)
         if not request.is_sparing:
-            self.judge.offer(mend(self.base, self.base.situation.plan))
+            self.judge.offer(make_sailable(self.base, self.base.situation.plan))
             self.progress()
 
     def progress(self) -> None:
@@ -82,7 +82,7 @@ class Methods:
             if effort.seconds <= 0:
                 break
         if plan:
-            self.judge.offer(mend(self.base, plan))
+            self.judge.offer(make_sailable(self.base, plan))
             self.progress()
 
     def solve_whole(self, share: float) -> Outcome | None:

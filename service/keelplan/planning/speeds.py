@@ -10,6 +10,7 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import Situation, ordered_speed
 from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts
+from keelplan.rules.tolerances import INSTANT_HOURS
 from keelplan.sea.chart import ELSEWHERE, Place, Way
 from keelplan.sea.sailing import fuel_t_per_hour, sail
 
@@ -18,7 +19,6 @@ STEPS_PER_KNOT = 100
 ROUNDING_FUEL = 0.003
 # A master is not given a new speed to save less than this share of a leg's fuel.
 TRIVIAL_SAVING = 0.01
-ON_TIME_HOURS = 1e-6
 
 
 class Sailing(NamedTuple):
@@ -36,16 +36,23 @@ class Crossing:
         self, situation: Situation, vessel: Vessel, origin: Place, port: str, here: Whereabouts | None = None
     ) -> None:
         here = None if origin == ELSEWHERE else here
-        self.vessel, self._here = vessel, here
-        self._shares = here.choices(situation, port) if here else dict.fromkeys(situation.chart.ways(origin, port), 0.0)
-        self.ways, self.default_way = list(self._shares), situation.chart.way(origin, port, None)
+        self.vessel = vessel
+        self._here = here
+        if here:
+            self._shares = here.choices(situation, port)
+        else:
+            self._shares = dict.fromkeys(situation.chart.ways(origin, port), 0.0)
+        self.ways = list(self._shares)
+        self.default_way = situation.chart.way(origin, port, None)
         self.hindrances = {way: situation.hindrances(vessel.id, way) for way in self.ways}
 
     def sail(self, way: Way, speed_kn: float, depart: float) -> Sailing:
-        made_kn, here = speed_kn, self._here
+        made_kn = speed_kn
+        here = self._here
         if here and here.passage and way is here.way:
             unchanged = here.next and speed_kn == ordered_speed(self.vessel, here.next.call)
-            made_kn = here.passage.speed_made(speed_kn) if unchanged or here.passage.urged else speed_kn
+            if unchanged or here.passage.urged:
+                made_kn = here.passage.speed_made(speed_kn)
         done = sail(depart, self._shares[way] * way.distance_nm, way.distance_nm, made_kn, self.hindrances[way])
         fuel_t = done.engine_hours * fuel_t_per_hour(self.vessel, made_kn)
         return Sailing(way, speed_kn, done.time, fuel_t, done.time - depart - done.engine_hours)
@@ -59,7 +66,7 @@ class Crossing:
 
     def cheapest(self, depart: float, arrive_by: float) -> Sailing:
         """If nothing arrives in time, the cheapest of those that arrive soonest."""
-        arrive_by = max(arrive_by, self.fastest(depart).arrival) + ON_TIME_HOURS
+        arrive_by = max(arrive_by, self.fastest(depart).arrival) + INSTANT_HOURS
         options = []
         for way in self.ways:
             slowest = self._slowest_kn(way, depart, arrive_by)
@@ -76,7 +83,8 @@ class Crossing:
 
     def _slowest_kn(self, way: Way, depart: float, arrive_by: float) -> float:
         speeds = self.vessel.speed_kn
-        low, high = floor(speeds.min * STEPS_PER_KNOT), ceil(speeds.max * STEPS_PER_KNOT)
+        low = floor(speeds.min * STEPS_PER_KNOT)
+        high = ceil(speeds.max * STEPS_PER_KNOT)
 
         def knots(step: int) -> float:
             return min(max(step / STEPS_PER_KNOT, speeds.min), speeds.max)
@@ -102,12 +110,14 @@ def set_speeds(
     With None for the hours, it gives them the fastest instead. A speed in force that is on time stays even without the
     hours to spare, unless told to `insist` on them.
     """
-    situation, revised = base.situation, {}
+    situation = base.situation
+    revised = {}
     vessels = set(vessels) - situation.scenario.guest_by_id.keys()
     ahead = by_vessel([call for call in plan if call.vessel in vessels and call.id not in situation.begun])
     for name, calls in ahead.items():
         place = whereabouts(base, situation.scenario.vessel_by_id[name])
-        origin, depart = place.origin, max(place.free, situation.now)
+        origin = place.origin
+        depart = max(place.free, situation.now)
         for call in calls:
             origin = leg_origin(place.vessel, origin, call)
             crossing = Crossing(situation, place.vessel, origin, call.port, place if call is calls[0] else None)
@@ -120,11 +130,12 @@ def set_speeds(
                 sailing = crossing.cheapest(depart, wished)
                 was = base.visits[call.id].call if call.id in base.visits else call
                 kept = crossing.as_in(was, depart)
-                on_time = kept.arrival <= max(wished if insist else call.start_hours, sailing.arrival) + ON_TIME_HOURS
+                on_time = kept.arrival <= max(wished if insist else call.start_hours, sailing.arrival) + INSTANT_HOURS
                 if on_time and sailing.fuel_t >= kept.fuel_t * (1 - TRIVIAL_SAVING):
                     sailing = kept
                 revised[call.id] = ordered(call.revised(speed_kn=was.speed_kn, route=was.route), sailing, crossing)
-            origin, depart = call.port, call.start_hours + situation.call_hours(call)
+            origin = call.port
+            depart = call.start_hours + situation.call_hours(call)
     return [revised.get(call.id, call) for call in plan]
 
 

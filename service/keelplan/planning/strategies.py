@@ -11,7 +11,7 @@ from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning import neighbourhoods
 from keelplan.planning.buffered import buffered, without_buffers
 from keelplan.planning.first_plan import plan_from_nothing
-from keelplan.planning.mending import mend
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.methods import Methods
 from keelplan.planning.request import Answer, Outcome
 from keelplan.planning.speeds import set_speeds
@@ -22,10 +22,12 @@ PATIENCE = 3
 
 
 def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
-    judge, method = methods.judge, methods.policy.method
+    judge = methods.judge
+    method = methods.policy.method
     if method == "milp":
         return plan_from_nothing(methods)
-    full, plain = buffered(buffers, 1), without_buffers(buffers.situation)
+    full = buffered(buffers, 1)
+    plain = without_buffers(buffers.situation)
     if full != plain:
         _plan_in(methods, buffers, full)
     with_buffers = judge.best
@@ -35,7 +37,8 @@ def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
         _plan_in(methods, buffers, buffered(buffers, 0.5))
     if method == "auto" and methods.is_small() and (outcome := methods.solve_whole(0.6)):
         return outcome
-    polishing, before = methods.effort.part(0.6), None
+    polishing = methods.effort.part(0.6)
+    before = None
     while before is None or judge.gained_on(before):  # Each round moves a call only so far.
         before = judge.best
         methods.retime(neighbourhoods.polishings(judge), polishing)
@@ -46,7 +49,9 @@ def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
 
 def with_slack(base: Forecast, plan: list[Call], vessels: Collection[str], buffers: Buffers) -> list[Call]:
     """The same calls, with these vessels fast enough to have their extra sailing time in hand, where they can."""
-    situation, share, spare_hours = base.situation, buffers.sailing_share, {}
+    situation = base.situation
+    share = buffers.sailing_share
+    spare_hours = {}
     for name, calls in by_vessel([call for call in plan if call.id not in situation.begun]).items():
         if name in vessels and (vessel := situation.scenario.vessel_by_id.get(name)):
             free = max(whereabouts(base, vessel).free, situation.now)
@@ -62,7 +67,7 @@ def _plan_in(methods: Methods, buffers: Buffers, situation: Situation) -> None:
 
     def offer(answer: Answer) -> None:
         calls = [c if c.id in situation.begun else c.revised(speed_kn=None) for c in answer.plan or ()]
-        methods.judge.offer(mend(base, with_slack(base, calls, base.voyages, buffers)))
+        methods.judge.offer(make_sailable(base, with_slack(base, calls, base.voyages, buffers)))
         methods.progress()
 
     stand_in = Methods(replace(methods.request, situation=situation, wants_bound=False), offer)

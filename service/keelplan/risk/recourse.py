@@ -14,8 +14,8 @@ from keelplan.forecast.timeline import Visit, leg_origin, start_place
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.handovers import handovers
 from keelplan.planning.locks import locks_of
+from keelplan.planning.make_sailable import make_sailable, to_minute
 from keelplan.planning.measures import breach_of, broken_rules_of, is_possible, miss_of
-from keelplan.planning.mending import mend, to_minute
 from keelplan.planning.speeds import Crossing, Sailing, ordered
 from keelplan.sea.chart import Place
 
@@ -108,8 +108,8 @@ class Weather:
         """`plan` is `wished` as sailed with no regard for berths, closures and holds, which seldom matter."""
         forecast = evaluate(with_plan(self._base, plan))
         if not is_possible(forecast):
-            earliest = mend(self._base, self.sailed(wished, paths, hurried=True))
-            forecast = evaluate(with_plan(self._base, plan := mend(self._base, self.sailed(earliest, paths))))
+            earliest = make_sailable(self._base, self.sailed(wished, paths, hurried=True))
+            forecast = evaluate(with_plan(self._base, plan := make_sailable(self._base, self.sailed(earliest, paths))))
         pairs = [(call, visit) for call in promised if (visit := forecast.visits.get(call.id))]
         days_moved = sum(abs(visit.start - call.start_hours) for call, visit in pairs) / 24
         swaps = sum(call.loads and call.vessel != visit.call.vessel for call, visit in pairs)

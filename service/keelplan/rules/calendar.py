@@ -130,21 +130,7 @@ class Calendar:
     @cached_property
     def slots_by_closing(self) -> list[int]:
         """The numbers of the slots, in the order in which loadings take them."""
-        slots = self.slots or ()
-        return sorted(range(len(slots)), key=lambda number: (slots[number][1], slots[number][0]))
-
-    def take_slots(self, starts: Iterable[float]) -> Iterator[int | None]:
-        """The number of each loading's slot, if it gets one, for starts in order of time.
-
-        Each takes the free slot that closes soonest, which places as many as can be placed.
-        """
-        slots = self.slots or ()
-        free = list(self.slots_by_closing)
-        for start in starts:
-            taken = next((number for number in free if is_within(start, *slots[number])), None)
-            if taken is not None:
-                free.remove(taken)
-            yield taken
+        return _by_closing(self.slots or ())
 
     def free_slots(self, taken: Iterable[int | None]) -> list[Span]:
         numbers = set(taken)
@@ -201,6 +187,26 @@ def _joined(barred: list[Span], origin: float, grid_hours: float) -> tuple[Span,
         else:
             joined.append((since, until))
     return tuple(joined)
+
+
+def take_slots(slots: Sequence[Span], starts: Iterable[float]) -> Iterator[int | None]:
+    """The number of each loading's slot, if it gets one, for starts in order of time.
+
+    Each takes the free slot that closes soonest, which places as many as can be placed.
+    """
+    free = _by_closing(slots)
+    for start in starts:
+        # Those that have closed are of no use to a later start either.
+        while free and slots[free[0]][1] < start - EDGE_HOURS:
+            del free[0]
+        taken = next((number for number in free if is_within(start, *slots[number])), None)
+        if taken is not None:
+            free.remove(taken)
+        yield taken
+
+
+def _by_closing(slots: Sequence[Span]) -> list[int]:
+    return sorted(range(len(slots)), key=lambda number: slots[number][::-1])
 
 
 def holds(spans: Iterable[Span], start: float) -> bool:

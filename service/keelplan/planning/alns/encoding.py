@@ -2,28 +2,28 @@
 
 from functools import cached_property
 from statistics import median
-from typing import Any
 
 import numpy as np
 
-from keelplan.domain.business import Guest, Purchase, Sale
+from keelplan.domain.business import Guest, Order, Purchase, Sale
+from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast import commitments
-from keelplan.forecast.rules import discharges_since_loading
+from keelplan.forecast.orders import if_unserved
 from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.stability import pattern_of
+from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, trades_of
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.alns.kernels import layout
-from keelplan.planning.alns.kernels.layout import FAR, Problem
-from keelplan.planning.alns.kernels.serving import LOCK
+from keelplan.planning.alns.carriers import Carriers, first_slot
+from keelplan.planning.alns.kernels import layout, penalties
+from keelplan.planning.alns.kernels.layout import FAR, NONE, Problem
 from keelplan.planning.alns.legs import Legs
-from keelplan.planning.alns.shore import Shore, table
+from keelplan.planning.alns.shore import Fields, Shore, table
 from keelplan.planning.alns.tasks import Task, tasks_of
 from keelplan.planning.compiling import Array
 from keelplan.planning.judge import Judge
 from keelplan.planning.neighbourhoods import open_orders
-from keelplan.sea.sailing import fuel_t_per_hour
 
 METRICS = {
     "cost": layout.BY_COST,
@@ -36,277 +36,285 @@ METRICS = {
 }
 # Each pair of ports needs a distance, and a sea lane takes some 20 ms to find.
 MOST_PORTS = 40
-
-Fields = dict[str, Any]
+# A typical leg takes this many times as long as at top speed, and burns this share of the fuel.
+TYPICAL_TIME_FACTOR = 1.3
+TYPICAL_FUEL_SHARE = 0.6
+# This share of the dearest cargo counts into a leg's cost, so that the temperature suits a scenario with prices.
+CARGO_SHARE = 0.02
+# A unit of violation costs so many legs, and so many times the largest sum that one call can gain or lose.
+VIOLATION_LEGS = 300
+VIOLATION_FACTOR = 10
 
 
 class Encoding:
     def __init__(self, judge: Judge, vessels: list[str]) -> None:
-        self.judge, self.situation, best = judge, judge.base.situation, judge.best.forecast
-        situation, scenario, trades = self.situation, self.situation.scenario, trades_of(self.situation)
-        self.places = [whereabouts(judge.base, scenario.vessel_by_id[name]) for name in vessels]
-        own = [v for f in (best, judge.base) for v in f.ahead if v.call.vessel in vessels]
+        self.judge = judge
+        self.situation = situation = judge.base.situation
+        scenario = situation.scenario
+        best = judge.best.forecast
+        trades = trades_of(situation)
         orders = [situation.orders[name] for name in open_orders(judge)]
-        named = [*(v.call.port for v in own), *(p.bound_for for p in self.places if p.bound_for)]
-        others = [*(order.port for order in orders), *(port for port, signs in trades.items() if signs)]
-        names = list(dict.fromkeys(named + others))[: max(MOST_PORTS, len(set(named)))]
-        self.ports, self.port_index = [scenario.port_by_id[name] for name in names], {n: i for i, n in enumerate(names)}
-        guests = [g for g in scenario.guest_by_id.values() if isinstance(g, Purchase) or g.port in names]
+        self.products = sorted(scenario.products)
+        self.places = [whereabouts(judge.base, scenario.vessel_by_id[name]) for name in vessels]
+        self.port_index = {name: row for row, name in enumerate(self._choose_ports(vessels, orders, trades))}
+        self.ports = [scenario.port_by_id[name] for name in self.port_index]
+        guests = [g for g in scenario.guest_by_id.values() if isinstance(g, Purchase) or g.port in self.port_index]
         self.carriers: list[Vessel | Guest] = [*(place.vessel for place in self.places), *guests]
-        self.keys = {carrier.id: number for number, carrier in enumerate(self.carriers)}
-        self.current = [v for v in best.ahead if v.call.vessel in self.keys and v.call.port in names]
+        self.keys = {carrier.id: row for row, carrier in enumerate(self.carriers)}
+
+        # The calls of the best plan so far that the search decides on, and those that it leaves alone.
+        self.current = [v for v in best.ahead if v.call.vessel in self.keys and v.call.port in self.port_index]
         inside = {visit.call.id for visit in self.current}
         self.outside = [visit for visit in best.visits.values() if visit.call.id not in inside]
-        elsewhere = {visit.call.id for visit in self.outside} | {f"order/{visit.call.order}" for visit in self.outside}
-        self.old = [
-            v for v in judge.base.ahead
-            if v.call.port in names and (v.call.id in inside or v.call.vessel in self.keys)
-            and elsewhere.isdisjoint((v.call.id, v.call.order and f"order/{v.call.order}"))
-        ]  # fmt: skip
+        self.old = self._old_visits(inside)
+
         orders += [order for visit in self.current if (order := situation.order_of(visit.call))]
-        had = {visit.call.order for visit in self.old if situation.order_of(visit.call)}
-        orders = [order for order in orders if order.id not in had and order.port in names]
+        old_orders = {visit.call.order for visit in self.old if situation.order_of(visit.call)}
+        orders = [order for order in orders if order.id not in old_orders and order.port in self.port_index]
         self.tasks = list(tasks_of(judge.base, self.old, self.outside, orders, self.ports, trades))
-        self.products = sorted(scenario.products)
-        self._lifters = [(g, n) for g in guests if isinstance(g, Sale) and (n := self._lifting_task(g)) is not None]
-        self.carriers += [sale for sale, _ in self._lifters]
+
+        self._lifter_tasks: dict[int, int] = {}  # by the lifter's row
+        for sale in (guest for guest in guests if isinstance(guest, Sale)):
+            task = self._lifting_task(sale)
+            if task is not None:
+                self._lifter_tasks[len(self.carriers)] = task
+                self.carriers.append(sale)
+
+    def _choose_ports(self, vessels: list[str], orders: list[Order], trades: dict[str, dict[str, int]]) -> list[str]:
+        """All that the vessels call at or are bound for, and as many others with business as there is room for."""
+        visits = [*self.judge.best.forecast.ahead, *self.judge.base.ahead]
+        needed = [visit.call.port for visit in visits if visit.call.vessel in vessels]
+        needed += [place.bound_for for place in self.places if place.bound_for]
+        others = [order.port for order in orders] + [port for port, signs in trades.items() if signs]
+        return list(dict.fromkeys(needed + others))[: max(MOST_PORTS, len(set(needed)))]
+
+    def _old_visits(self, inside: set[str]) -> list[Visit]:
+        """The search's calls of the plan in force. One that the best plan has given to another vessel is not its."""
+        outside_calls = {visit.call.id for visit in self.outside}
+        outside_orders = {visit.call.order for visit in self.outside if visit.call.order}
+        old = []
+        for visit in self.judge.base.ahead:
+            call = visit.call
+            is_own = call.port in self.port_index and (call.id in inside or call.vessel in self.keys)
+            if is_own and call.id not in outside_calls and call.order not in outside_orders:
+                old.append(visit)
+        return old
 
     def _lifting_task(self, sale: Sale) -> int | None:
+        """The task by which the sale can keep its tank from running full, if it can."""
         tank = self.situation.scenario.port_by_id[sale.port].tank(sale.product)
-        fitting = (n for n, t in enumerate(self.tasks) if not t.is_unique and may_make(sale, t.port.id, None, t.signs))
-        return next(fitting, None) if tank and tank.drift >= 0 and sale.quantity.max else None
+        if not tank or tank.drift < 0 or not sale.quantity.max:
+            return None
+        for number, task in enumerate(self.tasks):
+            if not task.is_unique and may_make(sale, task.port.id, None, task.signs):
+                return number
+        return None
 
     @cached_property
     def problem(self) -> Problem:
-        situation, scenario = self.situation, self.situation.scenario
-        knots = median(place.vessel.speed_kn.max for place in self.places)
-        legs = Legs(situation, list(self.port_index), self.places, knots)
-        shore = Shore(
-            self.judge.base, self.ports, self.products, self.outside, self.tasks, self.judge.request.is_sparing
-        )
-        vessels = [self._vessel(number, shore) for number in range(len(self.carriers))]
-        tasks, fuel = table(layout.TASK, map(self._task, self.tasks)), np.array(list(map(self._fuel, self.carriers)))
-        miles = legs.miles[: len(self.ports)]
-        leg_hours = float(np.median(miles[miles > 0])) / knots if miles.any() else 24.0
-        hours_in_port = median(port.call_hours for port in self.ports)
-        leg_cost = leg_hours * np.median(fuel[: len(self.places), -1]) * 0.6 * scenario.fuel_price_per_t
-        worth = max(
-            (tasks["price"] * tasks["least"]).max(initial=0), *(g.price * g.quantity.max for g in scenario.sales), 0
-        )
-        scale = max(leg_cost + median(port.call_cost for port in self.ports) + 0.02 * worth, 1.0)
-        priced = max([worth, tasks["breach"].max(initial=0), *(shore.tanks["price"] * self.judge.unit)])
-        old_slots, old_quantities = self._pattern()
-        metric = self.judge.request.metric
-        facts = old_quantities.sum() / self.judge.unit if metric == "qd" else 0 if metric == "shift" else len(self.old)
-        terms = {
-            "metric": METRICS[metric],
-            "products": len(self.products),
-            "repairing": bool(self.judge.base.ahead),
-            "salvaging": True,
-            "offers": bool(self.judge.request.offers),
-            "end": max(situation.end - situation.now, 0),
-            "reach": 1.3 * leg_hours + hours_in_port,
-            "unit": self.judge.unit,
-            "scale": scale,
-            "dear": 300 * scale + 10 * priced,
-            "fuel_price": scenario.fuel_price_per_t,
-            "move_cost": scenario.policy.move_cost_per_day / 24,
-            "bucket_hours": legs.bucket_hours,
-            "cost": tasks["unserved"].sum(),
-            "broken": np.sum(
-                tasks["is_order"] * (tasks["breach"] < 0) * (1 - tasks["is_optional"]) + LOCK * tasks["locks"]
-            ),
-            "changes": len(self.old),
-            "facts": facts,
-        }
+        judge = self.judge
+        top_kn = median(place.vessel.speed_kn.max for place in self.places)
+        legs = Legs(self.situation, list(self.port_index), self.places, top_kn)
+        shore = Shore(judge.base, self.ports, self.products, self.outside, self.tasks, judge.request.is_sparing)
+        carriers = Carriers(judge.base, shore, self.port_index, self.products)
+        for row, carrier in enumerate(self.carriers):
+            if isinstance(carrier, Vessel):
+                carriers.add_vessel(self.places[row])
+            else:
+                carriers.add_guest(carrier, self.keys[carrier.id], self._lifter_tasks.get(row))
+        tasks = table(layout.Task, map(self._task, self.tasks))
+        fuel_t_per_hour = np.array(carriers.fuel_t_per_hour)
+        old_slots, old_quantities = self._old_pattern()
+        settings = self._goal(tasks, old_quantities) | self._scales(legs, top_kn, fuel_t_per_hour, tasks, shore)
         return Problem(
-            terms=table(layout.TERMS, [terms]),
-            vessels=table(layout.VESSEL, vessels),
+            settings=table(layout.Settings, [settings]),
+            vessels=table(layout.Vessel, carriers.rows),
             ports=shore.ports,
-            deals=shore.deals,
+            handling=shore.handling,
             tanks=shore.tanks,
             tasks=tasks,
             contracts=self._contracts(),
-            holds=np.array([self._holds(number) for number in range(len(self.carriers))], float),
-            fuel=fuel,
+            holds=np.array(carriers.holds, layout.Hold),
+            fuel_t_per_hour=fuel_t_per_hour,
             miles=legs.miles,
-            rough=legs.rough,
+            rough_row=legs.rough_row,
             rough_miles=legs.rough_miles,
-            spans=np.array(shore.spans, float).reshape(-1, 2),
-            curves=np.array(shore.curves, float).reshape(-1, 2),
-            periods=np.array(shore.periods, float).reshape(-1, 3),
-            signs=self._by_task(lambda task: [task.signs.get(p, 0) for p in self.products], np.int64),
-            old_moves=self._by_task(
-                lambda t: [abs(t.old.moves.get(p, 0)) if t.old else 0 for p in self.products], float
-            ),
-            allowed=self._by_task(lambda task: [self._allows(task, carrier) for carrier in self.carriers], bool),
-            accepted=self._by_task(
-                lambda t: [not (t.order and t.order.origins) or p in t.order.origins for p in self.port_index], bool
-            ),
+            spans=np.array(shore.spans, layout.Span),
+            curves=np.array(shore.curves, layout.Point),
+            periods=np.array(shore.periods, layout.Period),
+            signs=np.array([[task.signs.get(p, 0) for p in self.products] for task in self.tasks], np.int64),
+            old_moves=np.array([self._old_moves(task) for task in self.tasks], float),
+            allowed=np.array([[self._allows(task, c) for c in self.carriers] for task in self.tasks], bool),
+            accepted=np.array([self._accepted_origins(task) for task in self.tasks], bool),
             old_slots=old_slots,
             old_quantities=old_quantities,
         )
 
-    def _by_task(self, row: Any, kind: type) -> Array:
-        return np.array(list(map(row, self.tasks)), kind)
+    def _goal(self, tasks: Array, old_quantities: Array) -> Fields:
+        """The settings that say what is minimised."""
+        request = self.judge.request
+        scenario = self.situation.scenario
+        is_firm = tasks["is_order"] * (tasks["breach_cost"] < 0) * (1 - tasks["is_optional"])
+        metric_if_empty = {"qd": old_quantities.sum() / self.judge.unit, "shift": 0}
+        return {
+            "metric": METRICS[request.metric],
+            "products": len(self.products),
+            "repairing": bool(self.judge.base.ahead),
+            "salvaging": True,
+            "has_offers": bool(request.offers),
+            "end": max(self.situation.end - self.situation.now, 0),
+            "fuel_price": scenario.fuel_price_per_t,
+            "move_cost_per_hour": scenario.policy.move_cost_per_day / 24,
+            "empty_cost": tasks["unserved_cost"].sum(),
+            "empty_violation": np.sum(is_firm + penalties.BROKEN_LOCK * tasks["locks"]),
+            "empty_changes": len(self.old),
+            "empty_stability_metric": metric_if_empty.get(request.metric, len(self.old)),
+        }
+
+    def _scales(self, legs: Legs, top_kn: float, fuel_t_per_hour: Array, tasks: Array, shore: Shore) -> Fields:
+        """The settings by which unlike things are weighed."""
+        scenario = self.situation.scenario
+        miles = legs.miles[: len(self.ports)]
+        sailing_hours = float(np.median(miles[miles > 0])) / top_kn if miles.any() else 24.0
+        top_t_per_hour = np.median(fuel_t_per_hour[: len(self.places), -1])
+        fuel_cost = sailing_hours * top_t_per_hour * TYPICAL_FUEL_SHARE * scenario.fuel_price_per_t
+        liftings = [sale.price * sale.quantity.max for sale in scenario.sales]
+        dearest_cargo = max([(tasks["price"] * tasks["least"]).max(initial=0), *liftings])
+        leg_cost = max(fuel_cost + median(port.call_cost for port in self.ports) + CARGO_SHARE * dearest_cargo, 1.0)
+        tank_charges = shore.tanks["price"] * self.judge.unit
+        largest_sum = max([dearest_cargo, tasks["breach_cost"].max(initial=0), *tank_charges])
+        return {
+            "leg_hours": TYPICAL_TIME_FACTOR * sailing_hours + median(port.call_hours for port in self.ports),
+            "leg_cost": leg_cost,
+            "hold_size": self.judge.unit,
+            "violation_penalty": VIOLATION_LEGS * leg_cost + VIOLATION_FACTOR * largest_sum,
+            "bucket_hours": legs.bucket_hours,
+        }
+
+    def _old_moves(self, task: Task) -> list[float]:
+        moves = task.old.moves if task.old else {}
+        return [abs(moves.get(product, 0)) for product in self.products]
+
+    def _accepted_origins(self, task: Task) -> list[bool]:
+        origins = task.order.origins if task.order else None
+        return [not origins or port in origins for port in self.port_index]
 
     def _allows(self, task: Task, carrier: Vessel | Guest) -> bool:
+        is_its_own = task.old is not None and task.old.vessel == carrier.id
         if task.old and ("vessel" in self.judge.locks.get(task.old.id, ()) or not task.signs):
-            return task.old.vessel == carrier.id
-        if task.order and isinstance(carrier, Vessel) and not (task.old and task.old.vessel == carrier.id):
+            return is_its_own
+        order = task.order
+        if order and isinstance(carrier, Vessel) and not is_its_own:
             # A short cargo breaches an order as much as none does, and would only hide it from the search.
-            order = task.order
-            if order.breach_cost is not None and carrier.room.get(order.product, 0) < order.quantity.min:
+            is_too_small = carrier.room.get(order.product, 0) < order.quantity.min
+            if is_too_small and order.breach_cost is not None:
                 return False
-        return may_make(carrier, task.port.id, task.order, task.signs)
+        return may_make(carrier, task.port.id, order, task.signs)
 
     def _task(self, task: Task) -> Fields:
-        now, order, old, scenario = self.situation.now, task.order, task.old, self.situation.scenario
-        opens, closes = (time - now for time in (order.window.hours if order else task.slot or (now, now + FAR)))
+        now = self.situation.now
+        opens, closes = task.slot or (now, now + FAR)
         fields: Fields = {
             "port": self.port_index[task.port.id],
+            "product": self.products.index(next(iter(task.signs), self.products[0])),
             "is_unique": task.is_unique,
             "loads": LOAD in task.signs.values(),
             "discharges": DISCHARGE in task.signs.values(),
-            "product": self.products.index(order.product if order else next(iter(task.signs), self.products[0])),
-            "old_vessel": -1,
             "most": FAR,
-            "opens": opens,
-            "closes": closes,
+            "opens": opens - now,
+            "closes": closes - now,
             "pickup_closes": FAR,
-            "credited": min(self.judge.windfalls.credited_for_sale(old.id if old else None), FAR),
+            "credited": min(self.judge.windfalls.credited_for_sale(task.old.id if task.old else None), FAR),
             "earliest": self.judge.request.notice_hours,
+            "old_vessel": NONE,
         }
-        if order:
-            dock, contracts = (
-                scenario.dock_by_id.get(order.id),
-                [None, *(contract.id for contract in scenario.contracts)],
-            )
-            fields |= {
-                "is_order": True,
-                "is_optional": order.optional,
-                "is_offer": order.id in self.judge.request.offers,
-            }
-            fields |= {"least": order.quantity.min, "most": order.quantity.max, "price": order.price}
-            fields |= {
-                "grace": order.grace_hours,
-                "early": order.early_cost_per_day / 24,
-                "late": order.late_cost_per_day / 24,
-            }
-            fields |= {
-                "breach": -1 if order.breach_cost is None else order.breach_cost,
-                "contract": contracts.index(order.contract),
-            }
-            fields |= {"outside": order.window_cost, "unserved": 0 if order.optional else order.breach_cost or 0}
-            fields["credited"] = self.judge.windfalls.credited_for_order(order)
-            fields |= {"is_dock": True, "hours": dock.hours, "cost": dock.cost} if dock else {}
-            if order.pickup:
-                fields["pickup_opens"], fields["pickup_closes"] = (time - now for time in order.pickup.hours)
-        if old:
-            locks = self.judge.locks.get(old.id, ())
-            fields |= {"old_vessel": self.keys.get(old.vessel, len(self.carriers)), "old_cooled": bool(old.cool_down)}
-            fields |= {"planned": old.start_hours - now, "hours": self.situation.call_hours(old), "locks": len(locks)}
-            fields |= {"time_locked": "time" in locks, "quantity_locked": "quantity" in locks}
-            fields["earliest"] = min(fields["earliest"], fields["planned"])
-            if self.judge.request.is_sparing and (vessel := scenario.vessel_by_id.get(old.vessel)):
-                fields["slowest_kn"] = ordered_speed(vessel, old)
+        if task.order:
+            fields |= self._order(task.order)
+        if task.old:
+            fields |= self._old_call(task.old)
         return fields
 
-    def _vessel(self, number: int, shore: Shore) -> Fields:
-        carrier, now = self.carriers[number], self.situation.now
-        fields: Fields = {"key": self.keys[carrier.id], "first_slot": -1, "loaded_port": -1, "most_discharges": FAR}
-        if not isinstance(carrier, Vessel):
-            fields |= dict.fromkeys(("min_kn", "service_kn", "max_kn"), 1)
-            fields |= {
-                "price": carrier.price,
-                "notice": carrier.notice_hours,
-                "product": self.products.index(carrier.product),
-            }
-            if isinstance(carrier, Purchase):
-                return fields | {"kind": layout.PURCHASE, "fee": carrier.fee, "size": FAR}
-            lifter = number - len(self.carriers) + len(self._lifters)
-            fields |= (
-                {"kind": layout.LIFTER, "task": self._lifters[lifter][1]} if lifter >= 0 else {"kind": layout.SALE}
-            )
-            return fields | {"least": carrier.quantity.min, "most": carrier.quantity.max, "size": carrier.quantity.max}
-        place, past = self.places[number], [visit for visit in self.judge.base.voyages[carrier.id] if visit.begun]
-        source = next((v.call.port for v in reversed(past) if v.call.loads), carrier.start and carrier.start.loaded_at)
-        fields["outages"], fields["outages_end"] = shore.add_spans(
-            (o.since, o.until) for o in self.situation.vessel_outages.get(carrier.id, ())
-        )
-        fields |= {
-            "place": len(self.ports) + number,
-            "free": max(place.free - now, 0),
-            "first_slot": -2 - number if past else -1,
-            "most_discharges": carrier.most_discharges or FAR,
-            "discharges": discharges_since_loading(past),
-            "loaded_port": self.port_index.get(str(source), -1),
-            "must_sail": bool(place.bound_for and place.next and place.next.call.discharges),
-            "product": self.products.index(next(iter(carrier.capacity))),
-            "min_kn": carrier.speed_kn.min,
-            "service_kn": carrier.speed_kn.service,
-            "max_kn": carrier.speed_kn.max,
-            "boil": carrier.boils_per_hour,
-            "gas_t": carrier.boil_off.fuel_t_per_unit if carrier.boil_off else 0,
-            "ballast": carrier.ballast_fuel_share,
-            "size": carrier.size,
-            "fill_min": carrier.fill.min,
-            "fill_left": carrier.fill.left,
-            "pump": 1 / (carrier.pump_rate_per_hour or np.inf),
-            "idle_hire": carrier.hire_per_hour(idle_before_loading=True),
-            "hire": carrier.hire_per_hour(),
+    def _order(self, order: Order) -> Fields:
+        now = self.situation.now
+        scenario = self.situation.scenario
+        contracts = [None, *(contract.id for contract in scenario.contracts)]
+        fields: Fields = {
+            "product": self.products.index(order.product),
+            "is_order": True,
+            "is_optional": order.optional,
+            "is_offer": order.id in self.judge.request.offers,
+            "contract": contracts.index(order.contract),
+            "least": order.quantity.min,
+            "most": order.quantity.max,
+            "opens": order.window.hours[0] - now,
+            "closes": order.window.hours[1] - now,
+            "grace_hours": order.grace_hours,
+            "window_cost": order.window_cost,
+            "early_cost_per_day": order.early_cost_per_day,
+            "late_cost_per_day": order.late_cost_per_day,
+            "breach_cost": -1 if order.breach_cost is None else order.breach_cost,
+            "unserved_cost": if_unserved(order).penalty,
+            "price": order.price,
+            "credited": self.judge.windfalls.credited_for_order(order),
         }
-        if cool := carrier.cool_down:
-            fields |= {"heel": cool.heel, "cool_hours": cool.hours, "cool_gas": cool.quantity, "cool_cost": cool.cost}
-        if charter := carrier.charter:
-            fields |= {"kind": layout.CHARTER, "fee": charter.fee, "notice": charter.notice_hours}
+        if order.pickup:
+            fields["pickup_opens"] = order.pickup.hours[0] - now
+            fields["pickup_closes"] = order.pickup.hours[1] - now
+        dock = scenario.dock_by_id.get(order.id)
+        if dock:
+            fields |= {"is_dock": True, "hours": dock.hours, "dock_cost": dock.cost}
         return fields
 
-    def _holds(self, number: int) -> list[list[float]]:
-        if number >= len(self.places):
-            return [[0.0] * 3 for _ in self.products]
-        vessel, aboard = self.places[number].vessel, self.places[number].aboard
-        return [
-            [figures.get(product, 0.0) for figures in (vessel.capacity, vessel.room, aboard)]
-            for product in self.products
-        ]
+    def _old_call(self, call: Call) -> Fields:
+        locks = self.judge.locks.get(call.id, ())
+        planned = call.start_hours - self.situation.now
+        fields: Fields = {
+            "old_vessel": self._key_of(call.vessel),
+            "old_cooled": bool(call.cool_down),
+            "planned": planned,
+            "earliest": min(self.judge.request.notice_hours, planned),
+            "hours": self.situation.call_hours(call),
+            "locks": len(locks),
+            "time_locked": "time" in locks,
+            "quantity_locked": "quantity" in locks,
+        }
+        vessel = self.situation.scenario.vessel_by_id.get(call.vessel)
+        if vessel and self.judge.request.is_sparing:
+            fields["slowest_kn"] = ordered_speed(vessel, call)
+        return fields
 
-    @staticmethod
-    def _fuel(carrier: Vessel | Guest) -> list[float]:
-        if not isinstance(carrier, Vessel):
-            return [0.0] * layout.SPEEDS
-        return [
-            fuel_t_per_hour(carrier, v) for v in np.linspace(carrier.speed_kn.min, carrier.speed_kn.max, layout.SPEEDS)
-        ]
+    def _key_of(self, carrier: str) -> int:
+        """The vessels outside the search share a key that none inside it has."""
+        return self.keys.get(carrier, len(self.carriers))
 
     def _contracts(self) -> Array:
-        delivered, rows = commitments.delivered_by_contract(self.judge.best.forecast.situation), [Fields()]
+        delivered = commitments.delivered_by_contract(self.judge.best.forecast.situation)
+        orders = {task.order.id: task.order for task in self.tasks if task.order}
+        rows: list[Fields] = [{}]  # The first is for the orders of no contract.
         for contract in self.situation.scenario.contracts:
-            own = {
-                task.order.id: task.order for task in self.tasks if task.order and task.order.contract == contract.id
-            }
-            outside = delivered[contract.id] - sum(
-                sum(v.call.discharge.values()) for v in self.current if v.call.order in own
-            )
-            least, most = contract.volume.min - outside, contract.volume.max - outside
-            rows.append(
-                {"least": least, "most": most, "spare": most - sum(order.quantity.min for order in own.values())}
-            )
-        return table(layout.CONTRACT, rows)
+            own = {name: order for name, order in orders.items() if order.contract == contract.id}
+            inside = sum(sum(visit.call.discharge.values()) for visit in self.current if visit.call.order in own)
+            outside = delivered[contract.id] - inside
+            most = contract.volume.max - outside
+            spare = most - sum(order.quantity.min for order in own.values())
+            rows.append({"least": contract.volume.min - outside, "most": most, "spare": spare})
+        return table(layout.Contract, rows)
 
-    def _pattern(self) -> tuple[Array, Array]:
+    def _old_pattern(self) -> tuple[Array, Array]:
         """The slots are numbered among the search's own calls, so for part of a fleet the metric is approximate."""
         pattern = pattern_of([visit.call for visit in self.old], self.situation.scenario.guest_by_id)
-        width = 1 + max((number for _, (_, number), _ in pattern.legs), default=0)
-        slots = np.full((len(self.ports), width, 2), -1, np.int64)
-        quantities = np.zeros((len(self.ports), width, len(self.products)))
+        # The last slot of each port is empty, and stands for all later ones.
+        slots_per_port = 1 + max((number for _, (_, number), _ in pattern.legs), default=0)
+        slots = np.zeros((len(self.ports), slots_per_port), layout.OldSlot)
+        slots[:] = (NONE, NONE)
         for before, (port, number), carrier in pattern.legs:
-            key, has_past = (
-                self.keys.get(carrier, len(self.carriers)),
-                any(v.begun for v in self.judge.base.voyages.get(carrier, ())),
-            )
-            slot = self.port_index[before[0]] * width + before[1] - 1 if before else -2 - key if has_past else -1
-            slots[self.port_index[port], number - 1] = key, slot
+            key = self._key_of(carrier)
+            if before:
+                slot_before = self.port_index[before[0]] * slots_per_port + before[1] - 1
+            else:
+                slot_before = first_slot(self.judge.base, carrier, key)
+            slots[self.port_index[port], number - 1] = key, slot_before
+        quantities = np.zeros((len(self.ports), slots_per_port, len(self.products)))
         for ((port, number), _, product), quantity in pattern.quantities.items():
             quantities[self.port_index[port], number - 1, self.products.index(product)] = quantity
         return slots, quantities

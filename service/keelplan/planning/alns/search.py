@@ -1,6 +1,4 @@
-"""Runs the kernels a segment at a time, adapts the operators' weights between segments, and reads the result."""
-
-from collections.abc import Iterator
+"""Runs the kernels a segment at a time, and adapts the operators' weights between segments."""
 
 import numpy as np
 
@@ -8,87 +6,63 @@ from keelplan.domain.plan import Call
 from keelplan.planning.alns.encoding import METRICS, Encoding
 from keelplan.planning.alns.kernels import layout
 from keelplan.planning.alns.kernels.insertion import INSERTIONS
-from keelplan.planning.alns.kernels.layout import TASK_BITS, Bench, Routes, Work
+from keelplan.planning.alns.kernels.layout import NONE, Problem, Routes, Scratch, Work
 from keelplan.planning.alns.kernels.removal import REMOVALS
-from keelplan.planning.alns.kernels.segment import BEST, SCORE, USES, run_segment
+from keelplan.planning.alns.kernels.segment import run_segment
+from keelplan.planning.alns.routes import fill_routes, read_plan
 from keelplan.planning.alns.shore import MOST_BERTHS
 from keelplan.planning.chance import seeded
 from keelplan.planning.effort import Cooling, Effort, Found
-from keelplan.planning.mending import to_minute
-from keelplan.planning.stowing import rounded
 
-SEGMENT, REACTION, LEAST_WEIGHT = 50, 0.1, 0.1
-# Temperatures, in what a leg costs or a unit of the metric.
-HOT, COLD = 0.5, 0.01
+SEGMENT_ITERATIONS = 50
+# After each segment an operator's weight moves by this share towards what it earned, but not below the least.
+REACTION = 0.1
+LEAST_WEIGHT = 0.1
+# The first and the last temperature, in what a leg costs or a unit of the metric.
+HOT = 0.5
+COLD = 0.01
 # Until this far through, a breached order earns nothing, so that the search keeps trying to serve it.
 SALVAGE_FROM = 0.4
 # What an order is worth to the search for the cheapest repair, in legs. The judge then says if it is worth its price.
-KEEPING_SCALES = 20
-MOST_REMOVED, TABU_LENGTH, MOST_OPTIONS = 9, 20, 2000
+KEEPING_LEGS = 20
+MOST_REMOVED = 9
+TABU_LENGTH = 20
+MOST_OPTIONS = 2000
 
 
 class Alns:
     """It reads the judge only while it is set up, so it can then run in a thread of its own."""
 
     def __init__(self, encoding: Encoding, seed: int) -> None:
-        self.encoding, self.problem = encoding, encoding.problem._replace(terms=encoding.problem.terms.copy())
-        problem, terms = self.problem, self.problem.terms[0]
-        vessels, products, tasks = len(problem.vessels), terms["products"], len(problem.tasks)
-        calls = max(len(encoding.current), 2 * int(problem.tasks["is_order"].sum()))
-        longest = max(np.bincount([encoding.keys[visit.call.vessel] for visit in encoding.current], minlength=1))
-        width = int(
-            longest + min(calls, 4 * terms["end"] / terms["reach"]) + min(6 * terms["end"] / terms["reach"], 2000) + 8
-        )
-        self.work = Work(
-            score=np.zeros(1, layout.SCORE),
-            outlook=np.zeros((vessels, width + 1), layout.OUTLOOK),
-            needs=np.zeros((vessels, width + 1, products, 4)),
-            calls=np.zeros((vessels, width), layout.CALL),
-            moves=np.zeros((vessels, width, products)),
-            ships=np.zeros(vessels, layout.SHIP),
-            cargo=np.zeros((vessels, products, 5)),
-            stocks=np.zeros(len(problem.tanks), layout.STOCK),
-            berths=np.zeros((len(problem.ports), MOST_BERTHS)),
-            visits=np.zeros(len(problem.ports), np.int64),
-            spare=np.zeros((len(problem.periods), 3)),
-            volumes=np.zeros((len(problem.contracts), 2)),
-            anchored=np.zeros(tasks, bool),
-        )
-        self.bench = Bench(
-            chance=seeded(seed),
-            placed=np.zeros(tasks, np.int64),
-            had=np.zeros(tasks, np.int64),
-            pending=np.zeros(tasks, np.int64),
-            options=np.zeros(MOST_OPTIONS, layout.OPTION),
-            seen=np.zeros((vessels, width, 3)),
-            given_up=np.zeros(len(problem.tanks), np.int64),
-            saved=np.zeros((2, width + 1), np.int64),
-            tabu=np.full(TABU_LENGTH, -1, np.int64),
-        )
-        current, best, trial = (
-            Routes(np.zeros((vessels, width), np.int64), np.zeros(vessels, np.int64)) for _ in "123"
-        )
-        self.solutions, self.values = (current, best, trial), np.zeros(2)
-        self.operators = np.zeros((REMOVALS + INSERTIONS, 3))
-        self.operators[:, 0] = 1
-        self._start_from_the_best_plan()
-        self._value_orders(encoding.judge.ranking.order_worth)
-        problem = self.problem
+        judge = encoding.judge
+        self.encoding = encoding
+        self.problem = encoding.problem._replace(settings=encoding.problem.settings.copy())
+        vessels = len(self.problem.vessels)
+        width = _longest_route(encoding)
+        self.work = _new_work(self.problem, width)
+        self._scratch = _new_scratch(self.problem, width, seed)
+        self._current = _new_routes(vessels, width)
+        self._best = _new_routes(vessels, width)
+        self._trial = _new_routes(vessels, width)
+        self._operators = np.zeros(REMOVALS + INSERTIONS, layout.Operator)
+        self._operators["weight"] = 1
+        fill_routes(encoding, self._best)
+        self._value_orders(judge.ranking.order_worth)
         # The decoder's cost differs from the evaluator's by what lies outside the search, and by its simplifications.
-        judge, self.problem = encoding.judge, problem._replace(vessels=problem.vessels.copy())
-        self.problem.vessels["notice"][problem.vessels["kind"] == layout.LIFTER] = layout.FAR
-        self._segment(0, 0, 0)
-        self.problem = problem
-        self._offset, self.limit = judge.best.price - float(self.work.score[0]["cost"]), judge.limit
-        self._ids = [
-            name
-            for n in range(vessels * width + len(judge.base.visits) + len(judge.best.plan))
-            if (name := f"{judge.request.id_prefix}{n + 1}") not in judge.base.visits
-        ]
+        self._offset = judge.best.price - self._cost_without_lifters()
+        self.limit = judge.limit
+        most_ids = vessels * width + len(judge.base.visits) + len(judge.best.plan)
+        ids = (f"{judge.request.id_prefix}{number + 1}" for number in range(most_ids))
+        self._new_ids = [name for name in ids if name not in judge.base.visits]
 
     @property
     def cost(self) -> float:
         return float(self.work.score[0]["cost"]) + self._offset
+
+    @property
+    def stop_count(self) -> int:
+        """Of the best routes."""
+        return int(self._best.lengths.sum())
 
     def run(
         self,
@@ -99,125 +73,129 @@ class Alns:
         found: Found = None,
     ) -> list[Call]:
         """Anneals from the best routes so far. With `found`, it tells of progress about ten times."""
-        terms, (current, best, _) = self.problem.terms, self.solutions
-        terms["metric"], terms["limit"] = METRICS[metric], self.limit - self._offset
-        current.stops[:], current.lengths[:] = best
-        self._segment(1, 0, 0)
-        cooling, told, told_at = Cooling(effort, iterations), np.inf, -1.0
+        settings = self.problem.settings[0]
+        settings["metric"] = METRICS[metric]
+        settings["cost_limit"] = self.limit - self._offset
+        self._current.stops[:] = self._best.stops
+        self._current.lengths[:] = self._best.lengths
+        # It begins by inserting all that pays.
+        best_value = self._run_segment(iterations=1)
+        cooling = Cooling(effort, iterations)
+        told_value = np.inf
+        told_progress = -1.0
         while (progress := cooling.progress) < 1:
-            if found and self.values[BEST] < told and progress > told_at + 0.1:
-                told, told_at = self.values[BEST], progress
+            if found and best_value < told_value and progress > told_progress + 0.1:
+                told_value = best_value
+                told_progress = progress
                 found(self.plan())
-            terms["salvaging"] = terms["repairing"][0] or progress > SALVAGE_FROM
-            most = min(max(int(current.lengths.sum()) // 3, 2), MOST_REMOVED)
-            length = min(SEGMENT, max(cooling.iterations - cooling.done, 1))
-            self._segment(length, terms["scale"][0] * HOT * heat * (COLD / HOT / heat) ** progress, most)
-            cooling.done += int(length)
-            earned = self.operators[:, SCORE] / np.maximum(self.operators[:, USES], 1)
-            self.operators[:, 0] = np.maximum((1 - REACTION) * self.operators[:, 0] + REACTION * earned, LEAST_WEIGHT)
-            self.operators[:, SCORE:] = 0
-        terms["salvaging"] = True
-        self._segment(0, 0, 0)
+            settings["salvaging"] = settings["repairing"] or progress > SALVAGE_FROM
+            length = int(min(SEGMENT_ITERATIONS, max(cooling.iterations - cooling.done, 1)))
+            most_removed = min(max(int(self._current.lengths.sum()) // 3, 2), MOST_REMOVED)
+            temperature = settings["leg_cost"] * HOT * heat * (COLD / HOT / heat) ** progress
+            best_value = self._run_segment(length, most_removed, temperature)
+            cooling.done += length
+            self._adapt_weights()
+        settings["salvaging"] = True
+        self._decode_best()
         return self.plan()
 
     def run_for_cheapest_repair(self, effort: Effort, iterations: float) -> list[Call]:
         """Keeps all the orders that it can, as cheaply as it can. Changes still count, or it would replan the fleet."""
-        self._value_orders(KEEPING_SCALES * float(self.problem.terms[0]["scale"]))
+        settings = self.problem.settings[0]
+        self._value_orders(KEEPING_LEGS * float(settings["leg_cost"]))
         # Far over any budget, each unit of cost counts against the stability metric.
-        self.limit = self.cost - 100 * float(self.problem.terms[0]["dear"])
+        self.limit = self.cost - 100 * float(settings["violation_penalty"])
         return self.run(effort, iterations, self.encoding.judge.request.metric)
+
+    def plan(self) -> list[Call]:
+        """The whole plan with the best routes. Its speeds are yet to be set."""
+        return read_plan(self.encoding, self._best, self.work, self._new_ids)
 
     def _value_orders(self, worth: float) -> None:
         """Adds so much to the charge for an order that is early, late, short or unserved."""
         tasks = self.problem.tasks.copy()
-        orders = tasks["is_order"] == 1
-        tasks["outside"][orders] += worth
-        tasks["breach"][orders & (tasks["breach"] >= 0)] += worth
+        is_order = tasks["is_order"] == 1
+        has_breach_cost = tasks["breach_cost"] >= 0
+        tasks["window_cost"][is_order] += worth
+        tasks["breach_cost"][is_order & has_breach_cost] += worth
         # A spot order that the plan in force passes over is not let down, and a firm one is not a matter of cost.
-        promised = np.where(tasks["is_optional"] == 1, tasks["old_vessel"] >= 0, tasks["breach"] >= 0)
-        tasks["unserved"][orders & promised] += worth
-        self.problem.terms["cost"] = tasks["unserved"].sum()
+        is_promised = np.where(tasks["is_optional"] == 1, tasks["old_vessel"] != NONE, has_breach_cost)
+        tasks["unserved_cost"][is_order & is_promised] += worth
+        self.problem.settings["empty_cost"] = tasks["unserved_cost"].sum()
         self.problem = self.problem._replace(tasks=tasks)
 
-    def plan(self) -> list[Call]:
-        """The whole plan with the best routes. Its speeds are yet to be set."""
-        encoding, calls = self.encoding, [visit.call for visit in self.encoding.outside]
-        made, taken = list(self._calls()), {visit.call.id for visit in self.encoding.outside}
-        kept = {call.id for call in made}
-        dropped = [visit.call for visit in encoding.old if visit.call.id not in kept]
-        ids = (name for name in self._ids if name not in taken)
-        for call in made:
-            if not call.id:
-                # A call that moves keeps its id.
-                alike = [
-                    old
-                    for old in dropped
-                    if (old.port, old.loads) == (call.port, call.loads) and not encoding.situation.order_of(old)
-                ]
-                # So does one that follows its order to another port.
-                alike = [old for old in dropped if old.order and old.order == call.order] or alike
-                old = min(alike, key=lambda old: (old.vessel != call.vessel, abs(old.start - call.start)), default=None)
-                dropped = [other for other in dropped if other is not old]
-                call = call.revised(id=old.id, pin=old.pin) if old else call.revised(id=next(ids))
-            calls.append(call)
-        return calls
+    def _cost_without_lifters(self) -> float:
+        """Of the best routes just as they are: a lifter would add calls of its own."""
+        problem = self.problem
+        vessels = problem.vessels.copy()
+        vessels["notice_hours"][vessels["kind"] == layout.LIFTER] = layout.FAR
+        self.problem = problem._replace(vessels=vessels)
+        self._decode_best()
+        self.problem = problem
+        return float(self.work.score[0]["cost"])
 
-    def _calls(self) -> Iterator[Call]:
-        encoding, work, now, unit = self.encoding, self.work, self.encoding.situation.now, self.problem.terms[0]["unit"]
-        for v, carrier in enumerate(encoding.carriers):
-            vessel = self.problem.vessels[v]
-            for i in range(work.ships[v]["at"]):
-                task = encoding.tasks[
-                    vessel["task"] if vessel["kind"] == layout.LIFTER else self.solutions[1].stops[v, i] & TASK_BITS
-                ]
-                time, old = now + float(work.calls[v, i]["start"]), task.old
-                moves = {p: q for p, q in zip(encoding.products, work.moves[v, i].tolist(), strict=True) if q}
-                if (task.signs and not moves) or time > now + layout.FAR / 1e4:
-                    continue
-                start = old.start if old and abs(time - old.start_hours) <= 0.01 else to_minute(time + 0.49 / 60)
-                call = old or Call(id="new", vessel=carrier.id, port=task.port.id, start=start).revised(id="")
-                cool_down, order = bool(work.calls[v, i]["cooled"]) or None, task.order and task.order.id
-                call = call.revised(vessel=carrier.id, start=start, order=order, cool_down=cool_down)
-                yield call if call.moves == moves else call.moving({p: rounded(q, unit) for p, q in moves.items()})
+    def _adapt_weights(self) -> None:
+        operators = self._operators
+        earned = operators["reward"] / np.maximum(operators["uses"], 1)
+        operators["weight"] = np.maximum((1 - REACTION) * operators["weight"] + REACTION * earned, LEAST_WEIGHT)
+        operators["reward"] = 0
+        operators["uses"] = 0
 
-    def _start_from_the_best_plan(self) -> None:
-        encoding, best, used = self.encoding, self.solutions[1], set[int]()
-        for visit in encoding.current:
-            call, v = visit.call, encoding.keys[visit.call.vessel]
-            number = min(
-                (n for n in range(len(encoding.tasks)) if n not in used),
-                key=lambda n: self._misfit(n, call),
-                default=-1,
-            )
-            if (
-                best.lengths[v] == best.stops.shape[1]
-                or number < 0
-                or self._misfit(number, call) == np.inf
-                or (encoding.tasks[number].old is None and not self.problem.allowed[number, v])
-            ):
-                continue
-            task = encoding.tasks[number]
-            used |= {number} if task.is_unique else set()
-            if task.old:
-                number |= layout.FREE_TIME * (call.start < task.old.start) | layout.FREE_QUANTITY * (
-                    call.moves != task.old.moves
-                )
-            elif not task.order and visit.start > visit.leg.arrival + 1:
-                number |= layout.PATIENT
-            best.stops[v, best.lengths[v]] = number
-            best.lengths[v] += 1
+    def _decode_best(self) -> None:
+        self._run_segment(iterations=0)
 
-    def _misfit(self, number: int, call: Call) -> float:
-        task = self.encoding.tasks[number]
-        if task.port.id != call.port or (task.order and task.order.id) != call.order:
-            return np.inf
-        if task.order or (task.old and task.old.id == call.id):
-            return 0 if not task.slot or task.slot[0] - 0.03 <= call.start_hours <= task.slot[1] + 0.03 else 3
-        if task.old or any(task.signs.get(product, 0) * quantity <= 0 for product, quantity in call.moves.items()):
-            return np.inf
-        return 2 if not task.slot else 1 if task.slot[0] - 0.03 <= call.start_hours <= task.slot[1] + 0.03 else np.inf
-
-    def _segment(self, *setting: float) -> None:
-        run_segment(
-            self.problem, self.work, self.bench, self.solutions, self.values, self.operators, np.array(setting, float)
+    def _run_segment(self, iterations: int, most_removed: int = 0, temperature: float = 0.0) -> float:
+        """Returns the best routes' value."""
+        segment = np.array([(iterations, most_removed, temperature)], layout.Segment)
+        return run_segment(
+            self.problem, self.work, self._scratch, self._current, self._best, self._trial, self._operators, segment
         )
+
+
+def _longest_route(encoding: Encoding) -> int:
+    """The stops that a route has room for: what the longest has, and generously what orders and tanks may add."""
+    problem = encoding.problem
+    settings = problem.settings[0]
+    legs_in_horizon = settings["end"] / settings["leg_hours"]
+    longest = max(np.bincount([encoding.keys[visit.call.vessel] for visit in encoding.current], minlength=1))
+    calls = max(len(encoding.current), 2 * int(problem.tasks["is_order"].sum()))
+    return int(longest + min(calls, 4 * legs_in_horizon) + min(6 * legs_in_horizon, 2000) + 8)
+
+
+def _new_routes(vessels: int, width: int) -> Routes:
+    return Routes(np.zeros((vessels, width), np.int64), np.zeros(vessels, np.int64))
+
+
+def _new_work(problem: Problem, width: int) -> Work:
+    vessels = len(problem.vessels)
+    products = problem.settings[0]["products"]
+    return Work(
+        score=np.zeros(1, layout.Score),
+        outlook=np.zeros((vessels, width + 1), layout.Outlook),
+        needs=np.zeros((vessels, width + 1, products), layout.Need),
+        calls=np.zeros((vessels, width), layout.Call),
+        moves=np.zeros((vessels, width, products)),
+        ships=np.zeros(vessels, layout.Ship),
+        cargo=np.zeros((vessels, products), layout.Cargo),
+        stocks=np.zeros(len(problem.tanks), layout.Stock),
+        berth_free=np.zeros((len(problem.ports), MOST_BERTHS)),
+        calls_made=np.zeros(len(problem.ports), np.int64),
+        spare=np.zeros(len(problem.periods), layout.Spare),
+        volumes=np.zeros(len(problem.contracts), layout.Volume),
+        anchored=np.zeros(len(problem.tasks), bool),
+    )
+
+
+def _new_scratch(problem: Problem, width: int, seed: int) -> Scratch:
+    tasks = len(problem.tasks)
+    return Scratch(
+        random=seeded(seed),
+        placed=np.zeros(tasks, np.int64),
+        was_placed=np.zeros(tasks, np.int64),
+        pending=np.zeros(tasks, np.int64),
+        options=np.zeros(MOST_OPTIONS, layout.Option),
+        seen=np.zeros((len(problem.vessels), width), layout.Seen),
+        failures=np.zeros(len(problem.tanks), np.int64),
+        saved=np.zeros((2, width + 1), np.int64),
+        tabu=np.full(TABU_LENGTH, NONE, np.int64),
+    )

@@ -9,18 +9,20 @@ from keelplan.domain.plan import Call
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.timeline import Visit
-from keelplan.forecast.trades import DISCHARGE, LOAD, signs_for
+from keelplan.forecast.trades import DISCHARGE, LOAD, signs_for, signs_of
+from keelplan.rules.calendar import Span, calendar_of
 
+# For a loading of the plan in force that has no slot: one that is long past, so that any start misses it.
 NO_SLOT = (-2.0, -1.0)
 
 
 @dataclass(frozen=True)
 class Task:
     port: Port
-    signs: dict[str, int]
+    signs: dict[str, int]  # the products that it may move, and which way
     order: Order | None = None
-    old: Call | None = None
-    slot: tuple[float, float] | None = None
+    old: Call | None = None  # in the plan in force
+    slot: Span | None = None
 
     @property
     def is_unique(self) -> bool:
@@ -36,22 +38,38 @@ def tasks_of(
     trades: dict[str, dict[str, int]],
 ) -> Iterator[Task]:
     """`old` are the search's calls of the plan in force, and `outside` the calls that it leaves alone."""
-    situation, slots = base.situation, dict[str, tuple[float, float]]()
+    situation = base.situation
+    slot_by_call: dict[str, Span] = {}
     for port in ports:
-        planned = [replace(visit, start=visit.planned) for visit in old if visit.call.port == port.id]
-        taken = slots_taken(port, planned + [visit for visit in outside if visit.call.port == port.id])
-        slots |= {call: (port.slots or [])[slot].hours for call, slot in taken.items()}
+        calendar = calendar_of(port, situation.start)
         signs = trades[port.id]
-        if port.slots is not None:
+        if calendar.slots is not None:
+            visits = [replace(visit, start=visit.planned) for visit in old if visit.call.port == port.id]
+            visits += [visit for visit in outside if visit.call.port == port.id]
+            taken = slots_taken(port, visits)
+            slot_by_call |= {call: calendar.slots[number] for call, number in taken.items()}
             loads = {product: sign for product, sign in signs.items() if sign == LOAD}
-            free = (slot.hours for i, slot in enumerate(port.slots) if i not in taken.values())
-            yield from (Task(port, loads, slot=slot) for slot in free if loads and slot[1] >= situation.now)
+            for slot in calendar.free_slots(taken.values()):
+                if loads and slot[1] >= situation.now:
+                    yield Task(port, loads, slot=slot)
             signs = {product: sign for product, sign in signs.items() if sign == DISCHARGE}
-        yield from [Task(port, signs)] if signs else []
-    for call in (visit.call for visit in old if not visit.call.order or situation.order_of(visit.call)):
-        port, order = situation.scenario.port_by_id[call.port], situation.order_of(call)
-        signs = {product: LOAD if quantity > 0 else DISCHARGE for product, quantity in call.moves.items()}
-        slot = slots.get(call.id, NO_SLOT) if port.slots is not None and call.loads and not order else None
-        yield Task(port, signs | (signs_for(situation, order) if order else {}), order, call, slot)
-    for order in sorted(orders, key=lambda order: (order.pickup or order.window).hours[::-1]):
+        if signs:
+            yield Task(port, signs)
+
+    for visit in old:
+        call = visit.call
+        port = situation.scenario.port_by_id[call.port]
+        order = situation.order_of(call)
+        if order:
+            yield Task(port, signs_of(call) | signs_for(situation, order), order, call)
+        elif not call.order:
+            needs_slot = port.slots is not None and call.loads
+            yield Task(port, signs_of(call), None, call, slot_by_call.get(call.id, NO_SLOT) if needs_slot else None)
+
+    for order in sorted(orders, key=_due):
         yield Task(situation.scenario.port_by_id[order.port], signs_for(situation, order), order)
+
+
+def _due(order: Order) -> tuple[float, float]:
+    opens, closes = (order.pickup or order.window).hours
+    return closes, opens

@@ -4,8 +4,8 @@ from itertools import combinations, pairwise
 
 from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
-from keelplan.planning.milp.openings import MINUTE
 from keelplan.planning.milp.program import Expression, total
+from keelplan.rules.tolerances import INSTANT_HOURS, MINUTE_HOURS
 
 
 def add_berths(model: Model) -> None:
@@ -33,7 +33,9 @@ def add_berths(model: Model) -> None:
 
 def _sequence(model: Model, first: Node, second: Node, alongside: list[Expression]) -> Expression:
     """Whether `first` starts first. It then ends before `second` starts, or takes one of the berths left to it."""
-    program, mine, theirs = model.program, model.calls[first], model.calls[second]
+    program = model.program
+    mine = model.calls[first]
+    theirs = model.calls[second]
     now_first = first.current and second.current and (first.current.start, first.id) < (second.current.start, second.id)
     before = program.binary(bool(now_first))
     empty_hours = first.port.gap_hours
@@ -44,17 +46,19 @@ def _sequence(model: Model, first: Node, second: Node, alongside: list[Expressio
     tolerated = 0.0
     if now_first and first.current and second.current:
         overlap = first.current.end + empty_hours - second.current.start
-        tolerated = overlap if 0 < overlap < model.frame.situation.tolerance and first.port.berths == 1 else 0.0
+        if 0 < overlap < model.frame.situation.tolerance and first.port.berths == 1:
+            tolerated = overlap
     # A call that is not made has time zero, so that case needs room of its own.
-    room, absent = latest_end - second.earliest, (second.earliest - model.now) * (1 - theirs.made)
+    room = latest_end - second.earliest
+    absent = (second.earliest - model.now) * (1 - theirs.made)
     sharing: Expression = 0
     if first.port.berths > 1:
         sharing = program.binary()
         program.require(sharing <= before)
         alongside.append(sharing)
         # Calls that start together are numbered by id.
-        gap = 0 if first.id < second.id else MINUTE
+        gap = 0 if first.id < second.id else MINUTE_HOURS
         program.require(mine.time + gap * before <= theirs.time + absent + room * (1 - before))
     freed = mine.time + mine.hours + empty_hours * mine.made
-    program.require(freed - tolerated <= theirs.time + absent + room * (1 - before + sharing) + 1e-6)
+    program.require(freed - tolerated <= theirs.time + absent + room * (1 - before + sharing) + INSTANT_HOURS)
     return before

@@ -1,5 +1,6 @@
 """Each call's start and quantities, and the terms of its order."""
 
+from keelplan.domain.business import Order
 from keelplan.forecast.cost import unserved_charge
 from keelplan.forecast.horizon import standing_still
 from keelplan.forecast.orders import quantity_off, short_days_per_unit, window_of
@@ -7,7 +8,8 @@ from keelplan.forecast.tanks import level_curve
 from keelplan.planning.milp.model import CallVariables, Model, Start
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.openings import Opening, openings_of
-from keelplan.planning.milp.program import total
+from keelplan.planning.milp.program import Expression, total
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 
 def add_calls(model: Model) -> None:
@@ -26,7 +28,7 @@ def add_calls(model: Model) -> None:
     for node in frame.free:
         model.other_cost.append((node.port.call_cost + (node.dock.cost if node.dock else 0)) * model.calls[node].made)
         if node.order:
-            _add_order_terms(model, node)
+            _add_order_terms(model, node, node.order)
 
 
 def _fixed_call(model: Model, node: Node) -> CallVariables:
@@ -36,11 +38,13 @@ def _fixed_call(model: Model, node: Node) -> CallVariables:
 
 
 def _free_call(model: Model, node: Node) -> CallVariables:
-    program, now = model.program, model.now
+    program = model.program
+    now = model.now
     curves = {p: model.curves[node.port.id, p] for p in node.signs if (node.port.id, p) in model.curves}
     openings = openings_of(model.frame, node, list(curves.values()))
     if openings:
-        node.earliest, node.latest = min(o.first for o in openings), max(o.last for o in openings)
+        node.earliest = min(opening.first for opening in openings)
+        node.latest = max(opening.last for opening in openings)
     current = next((o for o in reversed(openings) if node.current and o.first <= node.current.start <= o.last), None)
     starts = [_start(model, node, opening, opening is current) for opening in openings]
     made = 1 if node.required else program.binary(node.current is not None)
@@ -79,40 +83,51 @@ def _start(model: Model, node: Node, opening: Opening, is_current: bool) -> Star
     return Start(opening, chosen, time, hours, quantity)
 
 
-def _add_order_terms(model: Model, node: Node) -> None:
-    order, call, program = node.order, model.calls[node], model.program
-    assert order
+def _add_order_terms(model: Model, node: Node, order: Order) -> None:
+    call = model.calls[node]
     unserved = unserved_charge(model.frame.situation, order.id)
     model.other_cost.append(unserved.penalty * (1 - call.made))
     model.miss.append(unserved.miss * (1 - call.made))
     if not order.optional or order.id not in model.frame.judge.base.unserved:
         model.let_down.append(1 - call.made)
+    breached = _add_window_charges(model, call, order)
+    if not node.dock:
+        _add_quantity_terms(model, node, order, breached)
 
+
+def _add_window_charges(model: Model, call: CallVariables, order: Order) -> Expression:
+    """Returns whether the start breaches the order."""
     opens, closes = (time - model.now for time in window_of(order))
     breached = []
     for start in call.starts:
         middle = start.opening.middle - model.now
-        if opens - 1e-6 <= middle <= closes + 1e-6:
+        if opens - INSTANT_HOURS <= middle <= closes + INSTANT_HOURS:
             continue
         model.let_down.append(start.chosen)
-        late = middle > closes
-        outside = start.time - closes * start.chosen if late else opens * start.chosen - start.time
-        beyond_grace = max(middle - closes, opens - middle) > order.grace_hours + 1e-6
+        if middle > closes:
+            outside = start.time - closes * start.chosen
+            cost_per_day = order.late_cost_per_day
+        else:
+            outside = opens * start.chosen - start.time
+            cost_per_day = order.early_cost_per_day
+        beyond_grace = max(middle - closes, opens - middle) > order.grace_hours + INSTANT_HOURS
         if beyond_grace and order.breach_cost is not None:
             model.other_cost.append(order.breach_cost * start.chosen)
             breached.append(start.chosen)
             continue
-        model.other_cost.append((order.late_cost_per_day if late else order.early_cost_per_day) / 24 * outside)
+        model.other_cost.append(cost_per_day / 24 * outside)
         model.other_cost.append(order.window_cost * start.chosen)
         if beyond_grace:
             model.miss.append((outside - order.grace_hours * start.chosen) / 24)
+    return total(breached)
 
-    if node.dock:
-        return
-    # A quantity that the evaluator cannot tell from the order's range stays allowed.
+
+def _add_quantity_terms(model: Model, node: Node, order: Order, breached: Expression) -> None:
+    call = model.calls[node]
+    program = model.program
     known = node.known.discharge.get(order.product, 0.0) if node.known else order.quantity.min
-    allowed = [order.quantity.min, order.quantity.max, *([] if quantity_off(order, known) else [known])]
-    least, most, delivered = min(allowed) / model.unit, max(allowed) / model.unit, call.quantity[order.product]
+    least, most = model.range_with(order.quantity, None if quantity_off(order, known) else known)
+    delivered = call.quantity[order.product]
     program.require(delivered <= most * call.made)
     short = model.excess(least * call.made - delivered)
     if order.price:
@@ -123,6 +138,6 @@ def _add_order_terms(model: Model, node: Node) -> None:
         model.miss.append(short_days_per_unit(order) * model.unit * short)
     else:
         is_short = program.binary()
-        program.require(short <= least * (is_short + total(breached)))
+        program.require(short <= least * (is_short + breached))
         model.other_cost.append(order.breach_cost * is_short)
         model.let_down.append(is_short)

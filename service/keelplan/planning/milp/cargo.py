@@ -2,25 +2,28 @@
 
 from collections import defaultdict
 
-from keelplan.forecast.cargo import MEASUREMENT_SHARE, starts_afresh
+from keelplan.forecast.cargo import starts_afresh
 from keelplan.forecast.trades import DISCHARGE
 from keelplan.planning.milp.model import Arc, Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.program import Expression, is_constant, total
+from keelplan.rules.cargo import least_heel
 
 # A call moves at least this share of a hold. Otherwise empty calls would be kept just to please a metric.
 LEAST_SHARE = 0.05
 
 
 def add_cargo(model: Model) -> None:
-    frame, program, unit = model.frame, model.program, model.unit
+    frame = model.frame
+    program = model.program
+    unit = model.unit
     pairs: dict[tuple[Node | None, Node], list[Arc]] = defaultdict(list)
     for arc in model.arcs:
         pairs[arc.source, arc.target].append(arc)
     carried: dict[Node, list[Expression]] = defaultdict(list)
-    for product in sorted(
-        {p for vessel in frame.vessels for p in vessel.capacity} | {p for n in frame.free for p in n.signs}
-    ):
+    products = {product for vessel in frame.vessels for product in vessel.capacity}
+    products |= {product for node in frame.free for product in node.signs}
+    for product in sorted(products):
         room = {vessel.id: vessel.room.get(product, 0.0) / unit for vessel in frame.vessels}
         coming: dict[Node, list[Expression]] = defaultdict(list)
         going: dict[Node, list[Expression]] = defaultdict(list)
@@ -51,15 +54,18 @@ def add_cargo(model: Model) -> None:
 
 
 def _after_boil_off(model: Model, node: Node, product: str, carried: Expression) -> Expression:
-    call, program = model.calls[node], model.program
+    call = model.calls[node]
+    program = model.program
     boiling = [v for v in node.vessels if v.boil_off and product in v.capacity and not (v.charter and node.loads_on(v))]
     if not boiling:
         return carried
-    arriving, boils = program.real(), total(v.boils_per_hour / model.unit * call.idle[v.id] for v in boiling)
+    arriving = program.real()
+    boils = total(v.boils_per_hour / model.unit * call.idle[v.id] for v in boiling)
     spared: Expression = 0
     if node.signs.get(product) != DISCHARGE or (node.known and not node.known.moves):
         # Nothing boils once the holds are dry.
-        dry, spared = program.binary(bool(node.current and not node.current.hold.arriving.get(product))), program.real()
+        dry = program.binary(bool(node.current and not node.current.hold.arriving.get(product)))
+        spared = program.real()
         fastest = max(vessel.boils_per_hour for vessel in boiling) / model.unit
         program.require(spared <= fastest * (node.latest - model.now) * dry)
         program.require(arriving <= 1 - dry)
@@ -77,10 +83,13 @@ def _require_as_planned(model: Model, node: Node, product: str) -> None:
 
 def _kept(model: Model, node: Node, product: str) -> Expression:
     """What arrives, unless the holds are cleared first."""
-    call, program = model.calls[node], model.program
+    call = model.calls[node]
+    program = model.program
     hired = [call.on[vessel.id] for vessel in node.vessels if vessel.charter and node.loads_on(vessel)]
-    if node.dock or not hired:
-        return 0 if node.dock else call.arriving[product]
+    if node.dock:
+        return 0
+    if not hired:
+        return call.arriving[product]
     kept = program.real()
     program.require(kept <= call.arriving[product])
     program.require(kept <= 1 - total(hired))
@@ -90,7 +99,8 @@ def _kept(model: Model, node: Node, product: str) -> Expression:
 
 def _taken(model: Model, node: Node, product: str) -> Expression:
     """Into the holds of the fleet's vessels; negative for a discharge."""
-    call, sign = model.calls[node], node.signs.get(product, 0)
+    call = model.calls[node]
+    sign = node.signs.get(product, 0)
     taken = sign * (call.quantity.get(product, 0) - total(call.by_guests.get(product, {}).values()))
     for vessel in (vessel for vessel in node.vessels if vessel.id in call.cooled and product in vessel.capacity):
         taken = taken - (vessel.cool_down.quantity if vessel.cool_down else 0) / model.unit * call.cooled[vessel.id]
@@ -98,7 +108,8 @@ def _taken(model: Model, node: Node, product: str) -> Expression:
     if sign and node.old and any(vessel.boil_off for vessel in node.vessels):
         most = model.leniency(node)  # A call that moves finds a little more or less gas aboard.
     elif misfit:
-        most, sign = abs(misfit) * (1 - call.requantified), 1 if misfit > 0 else -1
+        most = abs(misfit) * (1 - call.requantified)
+        sign = 1 if misfit > 0 else -1
     else:
         return taken
     forgiven = model.program.real()
@@ -108,25 +119,30 @@ def _taken(model: Model, node: Node, product: str) -> Expression:
 
 
 def _require_heel(model: Model, node: Node) -> None:
-    call, heels = model.calls[node], []
+    call = model.calls[node]
+    heels = []
     for vessel in (vessel for vessel in node.vessels if vessel.id in call.cooled and vessel.cool_down):
         assert vessel.cool_down
         heels.append(vessel.cool_down.heel / model.unit * (call.on[vessel.id] - call.cooled[vessel.id]))
         first = total(a.used for a in model.arcs if a.target is node and not a.source and a.vessel == vessel.id)
         # What a vessel has aboard by now cannot be changed, so it is given the evaluator's leeway.
-        heels.append(-0.99 * min(MEASUREMENT_SHARE * vessel.size, vessel.cool_down.heel / 2) / model.unit * first)
+        leeway = vessel.cool_down.heel - least_heel(vessel.cool_down.heel, vessel.size)
+        heels.append(-0.99 * leeway / model.unit * first)
     if heels:
         model.program.require(total(call.arriving.values()) >= total(heels))
 
 
 def _require_purpose(model: Model, node: Node) -> None:
-    call, known = model.calls[node], [c for c in (node.old, node.current and node.current.call) if c]
+    """A call that is made moves some cargo."""
+    call = model.calls[node]
+    known = [c for c in (node.old, node.current and node.current.call) if c]
     if node.dock or (node.old and not node.old.moves):
         return  # A call that is meant to have no cargo.
     sizes = [LEAST_SHARE * size for v in node.vessels for product, size in v.capacity.items() if product in node.signs]
     sizes += [LEAST_SHARE * node.most_by(guest, guest.product) for guest in node.guests]
     sizes += [sum(map(abs, c.moves.values())) for c in known if c.moves]
-    sizes += [node.order.quantity.min or node.order.quantity.max] if node.order else []
+    if node.order:
+        sizes.append(node.order.quantity.min or node.order.quantity.max)
     least = min(sizes, default=model.unit) / model.unit
     # A vessel that is held to its destination may pass through it empty-handed on its way elsewhere.
     held = [name for name, origin in model.frame.origins.items() if origin.here and origin.here.bound_for]

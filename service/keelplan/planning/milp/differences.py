@@ -4,21 +4,23 @@ from collections import defaultdict
 from itertools import permutations
 
 from keelplan.forecast.orders import window_of
-from keelplan.planning.milp.model import Model
+from keelplan.planning.milp.model import HEADROOM, Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.program import Expression, total
 
 
 def add_changes(model: Model) -> None:
     for node in model.frame.free:
-        call, old = model.calls[node], node.old
+        call = model.calls[node]
+        old = node.old
         if old is None:
             model.changes.append(call.made)
             # Other things equal, an added call is early and full.
             model.untidiness += [1e-3 * call.time, -total(call.quantity.values())]
             continue
         old_time = old.start_hours - model.now
-        later, earlier = node.latest - old.start_hours, old.start_hours - node.earliest
+        later = node.latest - old.start_hours
+        earlier = old.start_hours - node.earliest
         call.moved = model.program.binary()
         shift = _deviation(model, call.time - old_time * call.made, later, earlier, call.moved)
         model.shift.append(shift)
@@ -28,10 +30,11 @@ def add_changes(model: Model) -> None:
         was = {product: abs(quantity) / model.unit for product, quantity in old.moves.items()}
         for product in sorted(was.keys() | call.quantity.keys()):
             difference = call.quantity.get(product, 0) - was.get(product, 0.0) * call.made
-            most = 1.01 * node.most(product) / model.unit
+            most = HEADROOM * node.most(product) / model.unit
             model.untidiness.append(10 * _deviation(model, difference, most, was.get(product, 0.0), call.requantified))
 
-        dropped, other_vessel = 1 - call.made, call.made - call.on.get(old.vessel, 0)
+        dropped = 1 - call.made
+        other_vessel = call.made - call.on.get(old.vessel, 0)
         reordered = call.made if node.order and node.order.id != old.order else 0
         cooled = total(call.cooled.values())
         model.changes += [dropped, other_vessel, call.moved, call.requantified, reordered]
@@ -55,9 +58,10 @@ def add_touched_vessels(model: Model) -> None:
     signs: dict[str, list[Expression]] = defaultdict(list)
     for node, call in model.calls.items():
         if node.old:
-            as_before = (
-                call.leg_unchanged if node.old.vessel in model.frame.best.voyages else call.on.get(node.old.vessel, 0)
-            )
+            if node.old.vessel in model.frame.best.voyages:
+                as_before = call.leg_unchanged
+            else:
+                as_before = call.on.get(node.old.vessel, 0)
             signs[node.old.vessel] += [call.moved, call.requantified, 1 - as_before]
         for vessel, aboard in call.on.items():
             if node.old is None or vessel != node.old.vessel:
@@ -87,7 +91,8 @@ def add_margins(model: Model) -> None:
 
 def _deviation(model: Model, difference: Expression, up: float, down: float, differs: Expression) -> Expression:
     """The size of a difference that may only be there if `differs` is set."""
-    above, below = model.program.real(), model.program.real()
+    above = model.program.real()
+    below = model.program.real()
     model.program.require(above - below == difference)
     model.program.require(above <= max(up, 0) * differs)
     model.program.require(below <= max(down, 0) * differs)
@@ -103,5 +108,9 @@ def _touched_elsewhere(model: Model, vessel: str) -> bool:
 
 
 def _fixed_and_changed(node: Node) -> bool:
-    call, old = node.current.call if node.current else None, node.old
-    return node.fixed and (not old or not call or (call.start, call.moves) != (old.start, old.moves))
+    if not node.fixed:
+        return False
+    if not (node.old and node.current):
+        return True
+    call = node.current.call
+    return (call.start, call.moves) != (node.old.start, node.old.moves)

@@ -6,6 +6,7 @@ from keelplan.forecast.orders import window_of
 from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.program import total
+from keelplan.rules.orders import hours_outside
 
 ITERATIONS_PER_NODE = 10
 
@@ -16,9 +17,10 @@ def add_exposure(model: Model) -> None:
     if (iterations := model.frame.situation.scenario.policy.iterations) and not model.frame.neighbourhood.whole:
         # Buffers weaken the bound, and a search that ends by count has no clock to stop it proving a small part.
         model.program.most_nodes = iterations // ITERATIONS_PER_NODE + 1
-    for call in model.calls.values() if buffers.sailing_share else ():
-        lacking = model.excess(buffers.sailing_share * call.at_sea - call.waiting)
-        model.exposure.append(buffers.per_day / 24 * lacking)
+    if buffers.sailing_share:
+        for call in model.calls.values():
+            lacking = model.excess(buffers.sailing_share * call.at_sea - call.waiting)
+            model.exposure.append(buffers.per_day / 24 * lacking)
     for node in model.frame.free:
         if node.order:
             _add_window(model, buffers, node, node.order)
@@ -28,10 +30,12 @@ def add_exposure(model: Model) -> None:
 
 
 def _add_window(model: Model, buffers: Buffers, node: Node, order: Order) -> None:
-    call, (opens, closes) = model.calls[node], (time - model.now for time in window_of(order))
+    call = model.calls[node]
+    opens, closes = (time - model.now for time in window_of(order))
     for start in call.starts:
         middle = start.opening.middle - model.now
-        if (hours := max(opens - middle, middle - closes)) > order.grace_hours:
+        hours = hours_outside(middle, opens, closes)
+        if hours > order.grace_hours:
             model.exposure.append(buffers.per_day / 24 * order.grace_hours * start.chosen)
         elif hours > 0:
             outside = start.time - closes * start.chosen if middle > closes else opens * start.chosen - start.time
@@ -51,11 +55,13 @@ def _add_extra_heel(model: Model, buffers: Buffers, node: Node) -> None:
 
 def _add_turns(model: Model, buffers: Buffers, port: str) -> None:
     """The turns are those of the best plan so far, and calls outside the model are taken to keep theirs."""
-    nodes, visits = model.frame.free_at.get(port, []), model.frame.best.at_port[port]
+    nodes = model.frame.free_at.get(port, [])
+    visits = model.frame.best.at_port[port]
     begun = sum(visit.begun for visit in visits)
     turn = buffers.turn_hours(len(visits) - begun or len(nodes))
     for node in nodes:
-        call, model.approximate = model.calls[node], True
+        call = model.calls[node]
+        model.approximate = True
         before = total((start.opening.calls_before - begun) * start.chosen for start in call.starts)
         before = before + total(model.before.get((other, node), 0) for other in nodes)
         outside = model.excess(turn * before - call.time) + model.excess(call.time - turn * (before + call.made))

@@ -10,7 +10,7 @@ from keelplan.domain.vessels import Vessel
 from keelplan.forecast.orders import window_of
 from keelplan.forecast.rules import RULES
 from keelplan.forecast.timeline import Visit
-from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, signs_for, trades_of
+from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, signs_for, signs_of, trades_of
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.judge import Judge
 from keelplan.planning.milp.nodes import Node, Origin
@@ -22,8 +22,10 @@ SPARE_PORTS = 3
 
 class Frame:
     def __init__(self, judge: Judge, neighbourhood: Neighbourhood) -> None:
-        self.judge, self.neighbourhood = judge, neighbourhood
-        self.situation, self.best = judge.base.situation, judge.best.forecast
+        self.judge = judge
+        self.neighbourhood = neighbourhood
+        self.situation = judge.base.situation
+        self.best = judge.best.forecast
         self.vessels = [self.situation.scenario.vessel_by_id[name] for name in neighbourhood.vessels]
         self.trades = trades_of(self.situation)
         self._old = {visit.call.id: visit.call for visit in judge.base.ahead}
@@ -69,20 +71,26 @@ class Frame:
     def _origin(self, vessel: Vessel) -> Origin:
         voyage = self.best.voyages[vessel.id]
         begun = sum(visit.begun for visit in voyage)
-        inside = [
-            i
-            for i, v in enumerate(voyage)
-            if i >= begun and any(map(self._in_period, (v.call, self._old.get(v.call.id))))
-        ]
-        first = inside[0] if inside else max(sum(v.start < self.neighbourhood.since for v in voyage), begun)
-        stop = inside[-1] + 1 if inside else first
+        inside = []
+        for i, visit in enumerate(voyage[begun:], begun):
+            if self._in_period(visit.call) or self._in_period(self._old.get(visit.call.id)):
+                inside.append(i)
+        # The model decides on the calls from `first` to before `stop`, and on the leg into the one after them.
+        if inside:
+            first = inside[0]
+            stop = inside[-1] + 1
+        else:
+            first = stop = max(sum(visit.start < self.neighbourhood.since for visit in voyage), begun)
         if self._traced or vessel.boil_off or vessel.cool_down or vessel.most_discharges or vessel.charter:
             # What a voyage carries over from call to call is only known to the model until its next loading.
             while stop < len(voyage) and not voyage[stop].call.loads:
                 stop += 1
         route = [self._node_for(visit.call, visit) for visit in voyage[first : stop + 1]]
-        for node in route if not self.neighbourhood.reroute else route[stop - first :]:
-            node.vessels, node.guests, node.required = [vessel], [], True
+        staying = route[stop - first :] if self.neighbourhood.reroute else route
+        for node in staying:
+            node.vessels = [vessel]
+            node.guests = []
+            node.required = True
         if stop < len(voyage):
             route[-1].fixed = True
         if first > begun:
@@ -97,25 +105,28 @@ class Frame:
     def _guest_node(self, visit: Visit) -> Node:
         node = self._node_for(visit.call, visit)
         if not self.neighbourhood.reroute:
-            node.vessels, node.required = [], True
+            node.vessels = []
+            node.required = True
             node.guests = [guest for guest in node.guests if guest.id == visit.call.vessel]
         return node
 
     def _node_for(self, call: Call, visit: Visit | None) -> Node:
-        order, old = self.situation.order_of(call), self._old.get(call.id)
+        order = self.situation.order_of(call)
+        old = self._old.get(call.id)
         signs: dict[str, int] = {}
         for known in (old, call):
             if known and (not known.order or self.situation.order_of(known)):
-                signs |= {product: LOAD if quantity > 0 else DISCHARGE for product, quantity in known.moves.items()}
+                signs |= signs_of(known)
+        vessel = self.situation.scenario.vessel_by_id.get(call.vessel)
         if order:
             signs |= signs_for(self.situation, order)
-        elif (
-            signs and call.vessel in self.best.voyages and not self.situation.scenario.vessel_by_id[call.vessel].charter
-        ):
+        elif signs and vessel and not vessel.charter:
             signs = self.trades[call.port] | signs
         node = self._node(call.id, call.port, order, signs)
-        node.old, node.current, node.excusable = old, visit, call.id in self._unruly
-        node.vessels += [vessel for vessel in self.vessels if vessel.id == call.vessel and vessel not in node.vessels]
+        node.old = old
+        node.current = visit
+        node.excusable = call.id in self._unruly
+        node.vessels += [own for own in self.vessels if own.id == call.vessel and own not in node.vessels]
         if (guest := self.situation.scenario.guest_by_id.get(call.vessel)) and guest not in node.guests:
             node.guests.append(guest)
         return node
@@ -152,9 +163,8 @@ class Frame:
 
     def _spares(self) -> Iterator[list[Node]]:
         """One at each port that deals in something, and more where orders lack a loading or a tank is breached."""
-        size = min(
-            size for vessel in self.vessels or self.situation.scenario.vessels for size in vessel.capacity.values()
-        )
+        vessels = self.vessels or self.situation.scenario.vessels
+        size = min(size for vessel in vessels for size in vessel.capacity.values())
         breached: dict[str, float] = {}
         for violation in self.judge.base.violations + self.best.violations:
             if violation.kind in ("tank_max", "tank_min") and violation.port:
@@ -167,15 +177,18 @@ class Frame:
             loading = [port for port in ports if LOAD in self.trades[port].values()]
             urgent = {violation.port for violation in self.best.violations} & set(breached)
             near = [port for port in ports if port in visited or port in urgent]
-            near += loading if not set(loading) & set(near) else []
+            if set(loading).isdisjoint(near):
+                near += loading
             ports = sorted(near, key=lambda port: port not in urgent)[:SPARE_PORTS]
         for port in ports:
-            wanted = ceil(breached.get(port, 0) / min(size, self._largest_parcel(port))) + (
-                unloaded if LOAD in self.trades[port].values() else 0
-            )
+            wanted = ceil(breached.get(port, 0) / min(size, self._largest_parcel(port)))
+            if LOAD in self.trades[port].values():
+                wanted += unloaded
             sales = [sale for sale in self.situation.scenario.sales if sale.port == port]
-            wanted += MOST_SPARES_PER_PORT * any(sale.price for sale in sales) * (self.judge.request.metric == "cost")
-            wanted += ceil(breached.get(port, 0) / min(sale.quantity.max or size for sale in sales)) if sales else 0
+            if sales:
+                wanted += ceil(breached.get(port, 0) / min(sale.quantity.max or size for sale in sales))
+            if any(sale.price for sale in sales) and self.judge.request.metric == "cost":
+                wanted += MOST_SPARES_PER_PORT
             number = min(max(wanted, 1), MOST_SPARES_PER_PORT if self.neighbourhood.whole else 2)
             spares = [self._node(next(self._ids), port, None, self.trades[port]) for _ in range(number)]
             if spares[0].vessels or spares[0].guests:
@@ -183,11 +196,15 @@ class Frame:
 
     def _waypoints(self) -> Iterator[Node]:
         """A vessel that is held to a port where it has no more business calls there empty-handed on its way on."""
-        for origin in self.origins.values() if not self.situation.scenario.policy.divert else ():
+        if self.situation.scenario.policy.divert:
+            return
+        for origin in self.origins.values():
             if origin.here and (port := origin.here.bound_for) and not origin.route:
-                node, was = self._node(next(self._ids), port, None, {}), origin.here.next
+                node = self._node(next(self._ids), port, None, {})
+                was = origin.here.next
                 if was and was.call.id not in {*self.best.visits, *(other.id for other in self.nodes)}:
-                    node.id, node.old = was.call.id, was.call
+                    node.id = was.call.id
+                    node.old = was.call
                 node.vessels = [origin.vessel]
                 yield node
 
@@ -208,9 +225,12 @@ class Frame:
         starts = [call.start_hours for call in (node.old, node.current and node.current.call) if call]
         if node.order:
             opens, closes = window_of(node.order)
-            firm = node.order.breach_cost is None
-            slack = max(node.order.grace_hours, hood.reach_hours if firm else 0)
-            starts += [opens - slack, max(closes, now if firm else -inf) + slack]
+            slack = node.order.grace_hours
+            if node.order.breach_cost is None:
+                # A firm order is served however late.
+                slack = max(slack, hood.reach_hours)
+                closes = max(closes, now)
+            starts += [opens - slack, closes + slack]
             if node.order.pickup and node.current:
                 # Such a window is wide, and the loading decides when the delivery is.
                 starts = [

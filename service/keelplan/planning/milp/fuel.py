@@ -21,11 +21,15 @@ Mix = list[Choice]
 
 
 def add_fuel(model: Model, node: Node, mixes: dict[str, Mix]) -> None:
-    call, program = model.calls[node], model.program
-    tonnes, loads, unweighed = [], [], []
+    call = model.calls[node]
+    program = model.program
+    tonnes = []
+    loads = []
+    unweighed = []
     for vessel in node.vessels:
-        most, mix = vessel.size / model.unit * call.on[vessel.id], mixes.get(vessel.id, [])
-        if vessel.ballast_fuel_share == 1 and not (vessel.boil_off and vessel.boil_off.fuel_t_per_unit):
+        most = vessel.size / model.unit * call.on[vessel.id]
+        mix = mixes.get(vessel.id, [])
+        if vessel.ballast_fuel_share == 1 and not vessel.fuel_t_per_unit:
             tonnes.append(total(choice.tonnes * choice.weight for choice in mix))
             unweighed.append(most)
         else:
@@ -54,9 +58,11 @@ def _by_load(model: Model, vessel: Vessel, mix: Mix, load: Expression) -> Expres
 
 
 def _less_gas(model: Model, vessel: Vessel, mix: Mix, load: Expression, tonnes: Expression) -> Expression:
-    if not (vessel.boil_off and (per_unit := vessel.boil_off.fuel_t_per_unit)):
+    per_unit = vessel.fuel_t_per_unit
+    if not per_unit:
         return tonnes
-    bought, hours = model.program.real(), total((c.hours - c.stopped_hours) * c.weight for c in mix)
+    bought = model.program.real()
+    hours = total((c.hours - c.stopped_hours) * c.weight for c in mix)
     model.program.require(bought >= tonnes - per_unit * vessel.boils_per_hour * hours)
     model.program.require(bought >= tonnes - per_unit * model.unit * load)
     return bought

@@ -2,11 +2,14 @@
 
 from keelplan.domain.business import Guest, Sale
 from keelplan.domain.vessels import Vessel
+from keelplan.forecast.cost import hire_per_hour
 from keelplan.forecast.situation import pumping_hours
 from keelplan.planning.locks import notice_hours
 from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.program import Expression, total
+from keelplan.rules.tolerances import INSTANT_HOURS
+from keelplan.rules.voyage import charter_fee
 
 
 def add_handling(model: Model) -> None:
@@ -27,25 +30,30 @@ def add_handling(model: Model) -> None:
 def add_hire(model: Model) -> None:
     for node, call in model.calls.items():
         for vessel in (vessel for vessel in node.vessels if vessel.charter or vessel.hire_per_day):
-            on, loads = call.on[vessel.id], node.loads_on(vessel)
+            on = call.on[vessel.id]
+            loads = node.loads_on(vessel)
             in_port = call.hours if node.fixed else node.shortest_hours * on
             if not node.fixed and node.longest_hours > node.shortest_hours:
                 in_port = in_port + model.excess(
                     call.hours - node.shortest_hours * on - node.longest_hours * (call.made - on)
                 )
-            idle = vessel.hire_per_hour(loads) * call.idle[vessel.id]
-            fee = vessel.charter.fee * on if vessel.charter and loads and not node.fixed else 0
-            model.other_cost.append(vessel.hire_per_hour() * in_port + idle + fee)
+            cost = hire_per_hour(vessel) * in_port + hire_per_hour(vessel, is_idle=loads) * call.idle[vessel.id]
+            if vessel.charter and not node.fixed:
+                cost = cost + charter_fee(vessel.charter.fee, loads) * on
+            model.other_cost.append(cost)
 
 
 def _add_product(model: Model, node: Node, product: str) -> Expression:
     """Returns its hours. The quantity is split among the carriers that pump or pay differently."""
-    call, program, unit = model.calls[node], model.program, model.unit
+    call = model.calls[node]
+    program = model.program
+    unit = model.unit
     alike: dict[tuple[str, float], list[Vessel | Guest]] = {}
     for vessel in node.vessels:
         alike.setdefault(("", pumping_hours(node.port, vessel, product)), []).append(vessel)
     alike |= {(guest.id, pumping_hours(node.port, None, product)): [guest] for guest in node.guests}
-    hours, shares = [], []
+    hours = []
+    shares = []
     for (guest, per_unit), carriers in alike.items():
         shares.append(call.quantity[product] if len(alike) == 1 else program.real())
         if len(alike) > 1:
@@ -66,14 +74,18 @@ def _add_cool_down(model: Model, node: Node, vessel: Vessel) -> Expression:
     """Returns its hours."""
     if not (vessel.cool_down and node.loads_on(vessel)):
         return 0
-    call, now = model.calls[node], node.current.call if node.current else None
+    call = model.calls[node]
+    now = node.current.call if node.current else None
     is_cooled = bool(now and now.cool_down and now.vessel == vessel.id)
     cooled = call.cooled[vessel.id] = model.program.binary(is_cooled)
     had_heel = node.old and node.old.vessel == vessel.id and not node.old.cool_down
     if model.frame.judge.request.is_sparing and had_heel and now and now.vessel == vessel.id and not is_cooled:
         # A repair does not give up a heel that can be kept, neither to sell it nor to make a call take longer.
         model.program.require(cooled <= 0)
-    model.program.require(cooled == call.on[vessel.id] if vessel.charter else cooled <= call.on[vessel.id])
+    if vessel.charter:
+        model.program.require(cooled == call.on[vessel.id])
+    else:
+        model.program.require(cooled <= call.on[vessel.id])
     model.other_cost.append(vessel.cool_down.cost * cooled)
     model.untidiness.append(cooled)
     return vessel.cool_down.hours * cooled
@@ -83,14 +95,16 @@ def _add_guest(model: Model, node: Node, guest: Guest) -> None:
     call = model.calls[node]
     on = call.on[guest.id]
     quantity = call.by_guests[guest.product][guest.id]
-    if isinstance(guest, Sale):
-        limit = model.frame.judge.windfalls.credited_for_sale(node.id)
-        quantity = model.credited(quantity, node.most_by(guest, guest.product), limit)
-    value = guest.price * model.unit * quantity
-    model.other_cost.append(-value if isinstance(guest, Sale) else guest.fee * on + value)
-    if isinstance(guest, Sale):
-        # Tanks are not followed past the horizon, so a later lifting would sell what may not be there.
-        own = [c for c in (node.old, node.known) if c and c.vessel == guest.id]
-        by = max([model.frame.situation.end, *(c.start_hours + model.frame.situation.call_hours(c) for c in own)])
-        if (overrun := node.latest + node.longest_hours - by) > 0:
-            model.program.require(call.time + call.hours <= by - model.now + overrun * (1 - on) + 1e-6)
+    if not isinstance(guest, Sale):
+        model.other_cost.append(guest.fee * on + guest.price * model.unit * quantity)
+        return
+    limit = model.frame.judge.windfalls.credited_for_sale(node.id)
+    credited = model.credited(quantity, node.most_by(guest, guest.product), limit)
+    model.other_cost.append(-guest.price * model.unit * credited)
+    # Tanks are not followed past the horizon, so a later lifting would sell what may not be there.
+    situation = model.frame.situation
+    own = [known for known in (node.old, node.known) if known and known.vessel == guest.id]
+    end_by = max([situation.end, *(known.start_hours + situation.call_hours(known) for known in own)])
+    overrun = node.latest + node.longest_hours - end_by
+    if overrun > 0:
+        model.program.require(call.time + call.hours <= end_by - model.now + overrun * (1 - on) + INSTANT_HOURS)

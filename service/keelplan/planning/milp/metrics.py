@@ -18,7 +18,8 @@ Holders = dict[Slot, dict[str, Expression]]  # by slot and call
 def metric_of(model: Model, metric: Metric) -> Expression:
     """Equal to the evaluator's figure at its minimum; `qd` is in the model's unit of quantity."""
     if metric == "shift":
-        inside, old = {node.id for node in model.frame.free}, model.frame.judge.pattern.starts
+        inside = {node.id for node in model.frame.free}
+        old = model.frame.judge.pattern.starts
         calls = [call for call in model.frame.best.situation.plan if call.id not in inside]
         return total(model.shift) + sum(abs(c.start_hours - old.get(c.id, c.start_hours)) for c in calls)
     if metric == "vd":
@@ -33,7 +34,8 @@ def metric_of(model: Model, metric: Metric) -> Expression:
 
 
 def _visit_deviation(model: Model) -> Expression:
-    old, terms = Counter(port for _, (port, _), _ in model.frame.judge.pattern.legs), []
+    old = Counter(port for _, (port, _), _ in model.frame.judge.pattern.legs)
+    terms = []
     for port, visits in model.frame.background.items():
         added = len(visits) + total(model.calls[node].made for node in model.frame.free_at.get(port, ())) - old[port]
         terms.append(abs(added) if is_constant(added) else model.excess(added) + model.excess(-added))
@@ -56,12 +58,15 @@ def _holders(model: Model) -> Holders:
     for port, visits in model.frame.background.items():
         nodes = model.frame.free_at.get(port, [])
         for m, visit in enumerate(visits, 1):
-            ahead, surely, maybe = [], 0, 0
+            ahead = []
+            surely = 0
+            maybe = 0
             for node in nodes:
                 starts = model.calls[node].starts
                 earlier = [start.chosen for start in starts if start.opening.calls_before < m]
                 ahead += earlier
-                surely, maybe = surely + (node.required and len(earlier) == len(starts)), maybe + bool(earlier)
+                surely = surely + (node.required and len(earlier) == len(starts))
+                maybe = maybe + bool(earlier)
             number(port, visit.call.id, 1, m + total(ahead), m + surely, m + maybe)
         for node in nodes:
             call = model.calls[node]
@@ -104,7 +109,8 @@ def _vessels(model: Model) -> dict[str, dict[str, Expression]]:
 
 
 def _shared_visits(model: Model, holders: Holders) -> Expression:
-    shares, on = _Shares(model), _vessels(model)
+    shares = _Shares(model)
+    on = _vessels(model)
     for _, slot, vessel in model.frame.judge.pattern.legs:
         for call, held in holders[slot].items():
             if vessel in on[call]:
@@ -137,7 +143,9 @@ def _shared_legs(model: Model, holders: Holders, same_vessel: bool) -> Expressio
 
 
 def _quantity_deviation(model: Model, holders: Holders) -> Expression:
-    shares, on, unit = _Shares(model), _vessels(model), model.unit
+    shares = _Shares(model)
+    on = _vessels(model)
+    unit = model.unit
     quantities = {c.id: {p: abs(q) / unit for p, q in c.moves.items()} for c in model.frame.best.situation.plan}
     quantities |= {node.id: model.calls[node].quantity for node in model.frame.free}
     old = model.frame.judge.pattern.quantities

@@ -7,15 +7,18 @@ the call is not made.
 from dataclasses import dataclass, field
 from math import inf
 
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
+from keelplan.domain.ranges import Range
 from keelplan.forecast.tanks import Curve
 from keelplan.planning.milp.frame import Frame
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.openings import Opening
 from keelplan.planning.milp.program import Expression, Program, total
+from keelplan.rules.tolerances import MEASUREMENT_SHARE
 
 # A product that is handled at all moves at least this share of a hold.
 TOKEN_SHARE = 0.01
+# A bound that stands in for "no limit" is this many times the most that a call can move, so that it never binds.
+HEADROOM = 1.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,8 @@ class CallVariables:
     waiting: Expression = 0  # hours between arrival and start
     leg_unchanged: Expression = 0
     leg_ordered: Expression = 0  # a leg at sea with a new speed
-    moved: Expression = 0
-    requantified: Expression = 0
+    moved: Expression = 0  # Its start is not that of the plan in force.
+    requantified: Expression = 0  # Nor is its quantity.
     excused: Expression = 0  # It may break rules.
     handled: dict[str, Expression] = field(default_factory=dict)  # by product, where it matters whether any moves
     by_guests: dict[str, dict[str, Expression]] = field(default_factory=dict)  # quantity by product and guest
@@ -75,17 +78,17 @@ class Model:
     # The terms of each goal.
     broken_locks: list[Expression] = field(default_factory=list)
     broken_rules: list[Expression] = field(default_factory=list)
-    breach: list[Expression] = field(default_factory=list)
-    miss: list[Expression] = field(default_factory=list)
+    breach: list[Expression] = field(default_factory=list)  # of tanks and allocations, in holds
+    miss: list[Expression] = field(default_factory=list)  # of firm orders and contracts, in days
     let_down: list[Expression] = field(default_factory=list)  # orders that are early, late, short or unserved
     fuel_cost: list[Expression] = field(default_factory=list)
     other_cost: list[Expression] = field(default_factory=list)
-    exposure: list[Expression] = field(default_factory=list)
+    exposure: list[Expression] = field(default_factory=list)  # the price of the buffers that are lacking
     changes: list[Expression] = field(default_factory=list)
     shift: list[Expression] = field(default_factory=list)
-    touched: list[Expression] = field(default_factory=list)
+    touched: list[Expression] = field(default_factory=list)  # vessels with any change
     margin_lacking: list[Expression] = field(default_factory=list)
-    untidiness: list[Expression] = field(default_factory=list)
+    untidiness: list[Expression] = field(default_factory=list)  # breaks the ties that all other goals leave
 
     @property
     def now(self) -> float:
@@ -105,6 +108,13 @@ class Model:
         variable = self.program.real()
         self.program.require(variable >= expression)
         return variable
+
+    def range_with(self, limits: Range, forgiven: float | None) -> tuple[float, float]:
+        """In the model's unit, and widened to a quantity that the evaluator cannot tell from it."""
+        allowed = [limits.min, limits.max]
+        if forgiven is not None:
+            allowed.append(forgiven)
+        return min(allowed) / self.unit, max(allowed) / self.unit
 
     def credited(self, quantity: Expression, most: float, limit: float) -> Expression:
         """The part of a quantity whose price counts. It can be `most` at the most, and counts up to the limit."""
@@ -137,8 +147,10 @@ class Model:
         if set(node.signs.values()) == {sign}:
             return call.made
         handled = [self.handles(node, product) for product, own in node.signs.items() if own == sign]
-        if len(handled) < 2 or node.fixed:
-            return handled[0] if handled else 0
+        if not handled:
+            return 0
+        if len(handled) == 1 or node.fixed:
+            return handled[0]
         any_of = self.program.real(1)
         self.program.require(any_of <= total(handled))
         for one in handled:

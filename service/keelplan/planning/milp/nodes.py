@@ -16,6 +16,8 @@ from keelplan.sea.chart import ELSEWHERE, Place
 
 @dataclass(eq=False)
 class Node:
+    """A call that the model may make."""
+
     id: str
     port: Port
     order: Order | None
@@ -25,9 +27,9 @@ class Node:
     vessels: list[Vessel]
     guests: list[Guest] = field(default_factory=list)
     dock: DryDock | None = None
-    earliest: float = 0.0
+    earliest: float = 0.0  # start
     latest: float = 0.0
-    required: bool = False
+    required: bool = False  # It may not be dropped.
     fixed: bool = False  # The first call after the period: only the leg into it is decided.
     excusable: bool = False  # It breaks a rule now, and may have to go on doing so.
 
@@ -49,8 +51,10 @@ class Node:
             most = carrier.room[product] + gas if product in carrier.room else 0.0
         elif product != carrier.product:
             return 0.0
+        elif isinstance(carrier, Sale):
+            most = carrier.quantity.max
         else:
-            most = carrier.quantity.max if isinstance(carrier, Sale) else self.order.quantity.max if self.order else 0.0
+            most = self.order.quantity.max if self.order else 0.0
         own = (call for call in (self.old, self.known) if call and call.vessel == carrier.id)
         return max([most, *(abs(call.moves.get(product, 0.0)) for call in own)])
 

@@ -3,18 +3,16 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
-from math import floor, inf
+from math import inf
 
 from keelplan.domain.base import to_hours
 from keelplan.forecast.orders import window_of
 from keelplan.forecast.rules import slots_taken
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.tanks import Curve
 from keelplan.planning.milp.frame import Frame
 from keelplan.planning.milp.nodes import Node
-
-MINUTE = 1 / 60
-TOUCHING = 1e-6
+from keelplan.rules.calendar import Calendar, Span, calendar_of, is_within
+from keelplan.rules.tolerances import INSTANT_HOURS, MINUTE_HOURS, ROUNDING_HOURS
 
 
 @dataclass(frozen=True)
@@ -34,32 +32,36 @@ def usual_hours(frame: Frame, node: Node) -> float:
     return frame.situation.call_hours(node.known) if node.known else node.longest_hours
 
 
-def free_slots(frame: Frame, node: Node) -> dict[int, tuple[float, float]]:
-    """Those that no call outside the model has."""
+def calendar_at(frame: Frame, node: Node) -> Calendar:
+    return calendar_of(node.port, frame.situation.start)
+
+
+def free_slots(frame: Frame, node: Node) -> list[Span]:
+    """Those that are still to come, and that no call outside the model has."""
     taken = slots_taken(node.port, frame.best.at_port[node.port.id])
-    held = {taken.get(visit.call.id) for visit in frame.background[node.port.id]}
-    slots = {i: slot.hours for i, slot in enumerate(node.port.slots or ()) if i not in held}
-    return {i: (opens, closes) for i, (opens, closes) in slots.items() if closes >= frame.situation.now - MINUTE}
+    slots = calendar_at(frame, node).free_slots(taken.get(visit.call.id) for visit in frame.background[node.port.id])
+    return [(opens, closes) for opens, closes in slots if closes >= frame.situation.now - MINUTE_HOURS]
 
 
-def lies_in(opening: Opening, slot: tuple[float, float]) -> bool:
-    return slot[0] - ROUNDING_HOURS / 2 <= opening.first and opening.last <= slot[1] + ROUNDING_HOURS / 2
+def lies_in(opening: Opening, slot: Span) -> bool:
+    return bool(is_within(opening.first, *slot) and is_within(opening.last, *slot))
 
 
 def openings_of(frame: Frame, node: Node, curves: list[Curve]) -> list[Opening]:
-    port, slots = _Port(frame, node), list(free_slots(frame, node).values())
-    if step := node.port.start_every_hours:
-        first = frame.situation.on_grid(node.port, node.earliest + ROUNDING_HOURS / 2 - TOUCHING)
-        times = (first + step * n for n in range(floor((node.latest - first) / step + TOUCHING) + 1))
-        openings = [opening for time in times if (opening := port.opening(time, time))]
+    port = _Port(frame, node)
+    slots = free_slots(frame, node)
+    if port.calendar.grid_hours:
+        points = port.calendar.start_spans(node.earliest, node.latest)
+        openings = [opening for point in points if (opening := port.opening(*point))]
     else:
         openings = _spans(frame, node, port, curves, [edge for slot in slots for edge in slot])
-    if node.port.slots is not None and node.only_loads and not node.excusable:
+    if port.calendar.slots is not None and node.only_loads and not node.excusable:
         openings = [opening for opening in openings if any(lies_in(opening, slot) for slot in slots)]
     if node.current:
         # The evaluator accepted this start, perhaps with an overlap that it tolerates.
-        start, end = node.current.start, node.current.end
-        if not any(o.first <= start <= o.last and o.end_by >= end - TOUCHING for o in openings):
+        start = node.current.start
+        end = node.current.end
+        if not any(o.first <= start <= o.last and o.end_by >= end - INSTANT_HOURS for o in openings):
             openings.append(Opening(start, start, end, max(port.free_berths(start, end), 1), port.calls_before(start)))
     return openings
 
@@ -69,19 +71,21 @@ def _spans(frame: Frame, node: Node, port: "_Port", curves: list[Curve], slot_ed
     lengths = {0, node.shortest_hours, node.longest_hours, usual_hours(frame, node)}
     cuts = {corner - hours for corner in corners for hours in lengths}
     cuts |= {*slot_edges, *(to_hours(allocation.from_) for allocation in node.port.allocations)}
+    cuts |= {edge for span in port.calendar.unbarred([(node.earliest, node.latest)]) for edge in span}
     if node.order:
         opens, closes = window_of(node.order)
         cuts |= {opens - node.order.grace_hours, opens, closes, closes + node.order.grace_hours}
     points = sorted({node.earliest, node.latest, *(cut for cut in cuts if node.earliest < cut < node.latest)})
-    spans = [(first, last) for first, last in pairwise(points) if last - first > TOUCHING]
+    spans = [(first, last) for first, last in pairwise(points) if last - first > INSTANT_HOURS]
     openings = [opening for span in spans if (opening := port.opening(*span))]
 
     def covered(time: float) -> bool:
-        return any(opening.first - TOUCHING <= time <= opening.last + TOUCHING for opening in openings)
+        return any(opening.first - INSTANT_HOURS <= time <= opening.last + INSTANT_HOURS for opening in openings)
 
     # A gap between two other calls may fit this one exactly, and a window or a slot may be a single moment.
     moments = {point for point in points if not covered(point)}
-    moments |= set(window_of(node.order)) & set(points) if node.order else set()
+    if node.order:
+        moments |= set(window_of(node.order)) & set(points)
     moments |= {edge for edge, other in pairwise(slot_edges) if edge == other} & set(points)
     return openings + [opening for moment in sorted(moments) if (opening := port.opening(moment, moment))]
 
@@ -90,9 +94,11 @@ class _Port:
     """The node's port as the calls outside the model leave it."""
 
     def __init__(self, frame: Frame, node: Node) -> None:
-        self.node, visits = node, frame.background[node.port.id]
+        visits = frame.background[node.port.id]
+        self.node = node
+        self.calendar = calendar_at(frame, node)
         self.keys = [(visit.planned, visit.call.id) for visit in visits]
-        self.gap = gap = node.port.gap_hours
+        self.gap = gap = self.calendar.gap_hours
         self.busy = [(v.start, v.end + gap) for v in visits if v.end + gap > node.earliest]
         self.closed = [(o.since, o.until) for o in frame.situation.port_outages.get(node.port.id, [])]
         self.corners = [time for span in self.busy + self.closed for time in span]
@@ -103,13 +109,18 @@ class _Port:
         return bisect_left(self.keys, (time, self.node.id))
 
     def free_berths(self, start: float, end: float) -> int:
-        moments = [start + TOUCHING, *(since + TOUCHING for since, _ in self.busy if start < since < end - TOUCHING)]
-        return self.node.port.berths - max(sum(a <= moment < b for a, b in self.busy) for moment in moments)
+        moments = [
+            start + INSTANT_HOURS,
+            *(since + INSTANT_HOURS for since, _ in self.busy if start < since < end - INSTANT_HOURS),
+        ]
+        return self.calendar.berths - max(sum(a <= moment < b for a, b in self.busy) for moment in moments)
 
     def opening(self, first: float, last: float) -> Opening | None:
         start = (first + last) / 2
         end = start + self.node.shortest_hours
-        if any(since < end - TOUCHING and until > start + TOUCHING for since, until in self.closed):
+        if self.calendar.next_start(start, INSTANT_HOURS) > start + INSTANT_HOURS:
+            return None
+        if any(since < end - INSTANT_HOURS and until > start + INSTANT_HOURS for since, until in self.closed):
             return None
         if self.free_berths(start, end + self.gap) <= 0:
             return None
@@ -117,7 +128,11 @@ class _Port:
         end_by = min((time for time in stops if time > start), default=inf)
         before = self.calls_before(start)
         # Calls that start together are numbered by id, so a tie must not fall on the wrong side.
-        first += MINUTE if self.calls_before(first) != before else 0
-        last -= MINUTE if self.calls_before(last) != before else 0
+        if self.calls_before(first) != before:
+            first += MINUTE_HOURS
+        if self.calls_before(last) != before:
+            last -= MINUTE_HOURS
+        if first > last:
+            return None
         berths = self.free_berths(start, min(start + self.node.longest_hours, end_by) + self.gap)
-        return Opening(first, last, end_by, berths, before) if first <= last else None
+        return Opening(first, last, end_by, berths, before)

@@ -31,10 +31,12 @@ class Pairs(Stages):
         """The plan, and the model's figure for it. `given` has been solved for by itself before."""
         held: list[Any] = []
         if metric not in self._goals:
-            self._goals[metric], self._stale = metric_of(self.model, metric), True
+            self._goals[metric] = metric_of(self.model, metric)
+            self._stale = True
         if given and given in self._least:
             self.program.go_back_to(self._solutions[given])
-            held, self._stale = [self._hold(self._goals[given], self._least[given], SLACKS.get(given, 0.5))], True
+            held = [self._hold(self._goals[given], self._least[given], SLACKS.get(given, 0.5))]
+            self._stale = True
         try:
             least = self._minimise(self._goals[metric])
         except NoSolutionError:
@@ -43,7 +45,8 @@ class Pairs(Stages):
         finally:
             self._release(held)
         if not given:
-            self._least[metric], self._solutions[metric] = least, self.program.solution()
+            self._least[metric] = least
+            self._solutions[metric] = self.program.solution()
         if (found := self._offer()) is None:
             self.optimal = False
             return None

@@ -1,21 +1,24 @@
 """From a solved model back to a plan."""
 
 from keelplan.domain.plan import Call
-from keelplan.planning.mending import mend, to_minute
+from keelplan.planning.fit_cargo import rounded
+from keelplan.planning.make_sailable import make_sailable, to_minute
 from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
-from keelplan.planning.milp.openings import MINUTE
 from keelplan.planning.milp.program import value
 from keelplan.planning.repair.legs import made_sailable
 from keelplan.planning.speeds import set_speeds
-from keelplan.planning.stowing import rounded
+from keelplan.rules.tolerances import MINUTE_HOURS
 
 
 def read_plan(model: Model) -> list[Call]:
     """The model's speeds are mixes from a grid, so the real ones are worked out afresh from its times."""
-    frame, base = model.frame, model.frame.judge.base
+    frame = model.frame
+    base = model.frame.judge.base
     margin = frame.situation.scenario.policy.margin_hours if frame.judge.request.metric != "cost" else 0
-    calls, spare_hours, resailed = {}, {}, set()
+    calls = {}
+    spare_hours = {}
+    resailed = set()
     for node, variables in model.calls.items():
         if value(variables.made) > 0.5:
             call = calls[node.id] = _call(model, node)
@@ -31,18 +34,18 @@ def read_plan(model: Model) -> list[Call]:
     resailed |= {node.old.vessel for node in frame.nodes if node.old and node.old != calls.get(node.id)}
     spare_hours |= {call.id: margin for call in outside}
     revised = set_speeds(base, outside + list(calls.values()), resailed, spare_hours, bool(model.sailing_share))
-    return mend(base, outside + [call for call in revised if call.id in decided], resailed)
+    return make_sailable(base, outside + [call for call in revised if call.id in decided], resailed)
 
 
 def _call(model: Model, node: Node) -> Call:
     variables = model.calls[node]
     vessel = max(variables.on, key=lambda name: value(variables.on[name]))
     time = model.now + value(variables.time)
-    start = to_minute(max(time, model.now + 0.499 * MINUTE))
+    start = to_minute(max(time, model.now + 0.499 * MINUTE_HOURS))
     moves = {p: node.signs[p] * rounded(value(q) * model.unit, model.unit) for p, q in variables.quantity.items()}
     # Where the model only repeats a known figure, use that figure and not its rounded copy.
     for known in (node.current.call if node.current else None, node.old):
-        if known and abs(time - known.start_hours) < 0.5 * MINUTE:
+        if known and abs(time - known.start_hours) < 0.5 * MINUTE_HOURS:
             start = known.start
         if known and all(abs(moves.get(p, 0) - known.moves.get(p, 0)) < 2e-5 * model.unit for p in moves | known.moves):
             moves = known.moves

@@ -14,7 +14,8 @@ from keelplan.sea.chart import ELSEWHERE, Place
 
 
 def add_routing(model: Model) -> None:
-    program, frame = model.program, model.frame
+    program = model.program
+    frame = model.frame
     for name, origin in frame.origins.items():
         current = list(pairwise([None, *origin.route]))
         others = _possible_arcs(frame, origin) if frame.neighbourhood.reroute else ()
@@ -51,7 +52,8 @@ def _must_deliver(frame: Frame, origin: Origin) -> bool:
 
 def _possible_arcs(frame: Frame, origin: Origin) -> Iterator[tuple[Node | None, Node]]:
     """Legs that the windows allow at top speed in a calm."""
-    vessel, whole = origin.vessel, frame.neighbourhood.whole
+    vessel = origin.vessel
+    whole = frame.neighbourhood.whole
     bound_for = origin.here.bound_for if origin.here else None
     nodes = [node for node in frame.nodes if vessel in node.vessels and node.latest >= origin.time]
     deadline = min((node.latest for node in origin.route if node.fixed), default=frame.last_start)
@@ -71,10 +73,9 @@ def _possible_arcs(frame: Frame, origin: Origin) -> Iterator[tuple[Node | None, 
             if source is target or source.fixed or not (whole or _may_follow(vessel, source, target)):
                 continue
             ready = max(source.earliest, origin.time) + source.shortest_hours
-            if (
-                ready <= target.latest
-                and ready + _fastest_hours(frame, vessel, source.port.id, target) <= target.latest
-            ):
+            if ready > target.latest:
+                continue
+            if ready + _fastest_hours(frame, vessel, source.port.id, target) <= target.latest:
                 yield source, target
 
 

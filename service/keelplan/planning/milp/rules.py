@@ -2,13 +2,13 @@
 
 from keelplan.domain.business import Sale
 from keelplan.domain.ranges import Range
-from keelplan.forecast.cargo import LEFTOVER_SHARE
 from keelplan.forecast.rules import outside
 from keelplan.forecast.trades import LOAD, may_make
 from keelplan.planning.milp.model import Model
 from keelplan.planning.milp.nodes import Node
 from keelplan.planning.milp.openings import free_slots, lies_in
 from keelplan.planning.milp.program import Expression, total
+from keelplan.rules.cargo import LEFTOVER_SHARE
 
 
 def add_rules(model: Model) -> None:
@@ -33,16 +33,17 @@ def add_slots(model: Model, nodes: list[Node]) -> None:
     if nodes[0].port.slots is None:
         return
     slots = free_slots(model.frame, nodes[0])
-    takers: dict[int, list[Expression]] = {slot: [] for slot in slots}
+    takers: list[list[Expression]] = [[] for _ in slots]
     for node in (node for node in nodes if LOAD in node.signs.values()):
-        call, shares = model.calls[node], []
-        for slot, hours in slots.items():
+        call = model.calls[node]
+        shares = []
+        for slot, hours in enumerate(slots):
             if inside := [start.chosen for start in call.starts if lies_in(start.opening, hours)]:
                 shares.append(model.program.real())
                 model.program.require(shares[-1] <= total(inside))
                 takers[slot].append(shares[-1])
         model.program.require(total(shares) >= model.works(node, LOAD) - call.excused)
-    for shares in takers.values():
+    for shares in takers:
         model.program.require(total(shares) <= 1)
 
 
@@ -57,8 +58,7 @@ def add_parcels(model: Model, node: Node) -> None:
 
     def hold_within(limits: Range, product: str, quantity: Expression, applies: Expression) -> None:
         known = abs(node.old.moves.get(product, 0.0)) if node.old else 0.0
-        allowed = [limits.min, limits.max, *([known] if known and not outside(limits, known) else [])]
-        least, most = min(allowed) / model.unit, max(allowed) / model.unit
+        least, most = model.range_with(limits, known if known and not outside(limits, known) else None)
         model.program.require(quantity >= least * (applies - call.excused))
         model.program.require(quantity <= most * applies + node.most(product) / model.unit * call.excused)
 
@@ -84,12 +84,12 @@ def add_leftovers(model: Model, node: Node) -> None:
     call = model.calls[node]
     for vessel in node.vessels:
         if node.dock:
-            holds, applies = call.arriving, call.on[vessel.id]
+            holds = call.arriving
+            applies = call.on[vessel.id]
         elif vessel.charter:
-            onward = (
-                a.used for a in model.arcs if a.source is node and a.vessel == vessel.id and a.target.loads_on(vessel)
-            )
-            holds, applies = call.aboard, call.last_on[vessel.id] + total(onward)
+            leaving = [arc for arc in model.arcs if arc.source is node and arc.vessel == vessel.id]
+            holds = call.aboard
+            applies = call.last_on[vessel.id] + total(arc.used for arc in leaving if arc.target.loads_on(vessel))
         else:
             continue
         for product, size in vessel.capacity.items():

@@ -11,9 +11,11 @@ from keelplan.planning.milp.nodes import Node, Origin
 from keelplan.planning.milp.program import Expression, total
 from keelplan.planning.repair.legs import planned_leg
 from keelplan.planning.speeds import Crossing
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 # Between grid speeds the model overstates a leg's fuel, by 0.02% at the fine step and 0.3% at the coarse one.
-FINE_STEP_KN, COARSE_STEP_KN = 0.25, 1.0
+FINE_STEP_KN = 0.25
+COARSE_STEP_KN = 1.0
 FINE_GRID_LEGS = 60
 
 
@@ -44,14 +46,15 @@ def add_sailing(model: Model) -> None:
         call.waiting = call.time - departure - call.at_sea
         add_fuel(model, node, mixes)
         _add_idle_hours(model, node, at_sea)
-        model.program.require(call.waiting >= -1e-6)
+        model.program.require(call.waiting >= -INSTANT_HOURS)
         call.leg_unchanged = total(chosen for option, chosen in bands if option.unchanged)
         call.leg_ordered = total(chosen for option, chosen in bands if option.points[0][0] and not option.unchanged)
 
 
 def _add_idle_hours(model: Model, node: Node, at_sea: dict[str, Expression]) -> None:
     """The hours since the last call, for the vessels that lose gas or cost hire in them."""
-    call, longest = model.calls[node], node.latest - model.now
+    call = model.calls[node]
+    longest = node.latest - model.now
     timed = [vessel.id for vessel in node.vessels if vessel.boil_off or vessel.charter or vessel.hire_per_day]
     waits = {vessel: model.program.real() for vessel in timed}
     for vessel, wait in waits.items():
@@ -59,14 +62,15 @@ def _add_idle_hours(model: Model, node: Node, at_sea: dict[str, Expression]) -> 
         call.idle[vessel] = at_sea.get(vessel, 0) + wait
     if timed:
         others = total(on for carrier, on in call.on.items() if carrier not in waits)
-        model.program.require(total(waits.values()) <= call.waiting + 1e-6)
+        model.program.require(total(waits.values()) <= call.waiting + INSTANT_HOURS)
         model.program.require(total(waits.values()) + longest * others >= call.waiting)
 
 
 def add_vessel_outages(model: Model) -> None:
     """A call ends before its vessel's outage or starts after it."""
     for node in model.frame.free:
-        call, latest_end = model.calls[node], node.latest + node.longest_hours
+        call = model.calls[node]
+        latest_end = node.latest + node.longest_hours
         for vessel, aboard in call.on.items():
             for outage in model.frame.situation.vessel_outages.get(vessel, ()):
                 if outage.until <= node.earliest or outage.since >= latest_end:
@@ -75,12 +79,15 @@ def add_vessel_outages(model: Model) -> None:
                 overrun = latest_end - outage.since
                 model.program.require(before <= aboard)
                 model.program.require(call.time >= (outage.until - model.now) * (aboard - before))
-                model.program.require(call.time + call.hours <= latest_end - model.now - overrun * before + 1e-6)
+                model.program.require(
+                    call.time + call.hours <= latest_end - model.now - overrun * before + INSTANT_HOURS
+                )
 
 
 def _departures(model: Model) -> dict[Node, list[Expression]]:
     """A call's end flows along the one leg that leaves it. That needs no big constants, so the bound is tight."""
-    program, into = model.program, defaultdict(list)
+    program = model.program
+    into = defaultdict(list)
     pairs: dict[Node, dict[Node, list[Expression]]] = defaultdict(lambda: defaultdict(list))
     for arc in model.arcs:
         if arc.source:
@@ -88,7 +95,8 @@ def _departures(model: Model) -> dict[Node, list[Expression]]:
         else:
             into[arc.target].append((model.frame.origins[arc.vessel].time - model.now) * arc.used)
     for source in model.frame.free:
-        call, flows = model.calls[source], []
+        call = model.calls[source]
+        flows = []
         first, last = (time - model.now for time in _departure_range(source))
         ends = [*call.last_on.values(), *(call.on[guest.id] for guest in source.guests)]
         for target, used in [*pairs[source].items(), (None, ends)]:
@@ -108,22 +116,26 @@ def _departure_range(source: Node) -> tuple[float, float]:
 def _first_departure(outages: list[Outage], first: float, source: Node) -> float:
     """A call that cannot end before an outage starts after it, so the leg that follows never meets that outage."""
     for outage in sorted(outages, key=lambda outage: outage.since):
-        if outage.since < first - 1e-6:
+        if outage.since < first - INSTANT_HOURS:
             first = max(first, outage.until + source.shortest_hours)
     return first
 
 
 def _crossing(model: Model, arc: Arc) -> Crossing:
-    origin, target = model.frame.origins[arc.vessel], arc.target
-    place, here = (arc.source.port.id, None) if arc.source else (origin.place, origin.here)
-    return Crossing(
-        model.frame.situation, origin.vessel, target.reached_from(origin.vessel, place), target.port.id, here
-    )
+    origin = model.frame.origins[arc.vessel]
+    target = arc.target
+    place = arc.source.port.id if arc.source else origin.place
+    here = None if arc.source else origin.here
+    place = target.reached_from(origin.vessel, place)
+    return Crossing(model.frame.situation, origin.vessel, place, target.port.id, here)
 
 
 def _options(model: Model, arcs: list[Arc], step_kn: float) -> list[Option]:
-    frame, target, source = model.frame, arcs[0].target, arcs[0].source
-    origin, crossing = frame.origins[arcs[0].vessel], _crossing(model, arcs[0])
+    frame = model.frame
+    target = arcs[0].target
+    source = arcs[0].source
+    origin = frame.origins[arcs[0].vessel]
+    crossing = _crossing(model, arcs[0])
     ranges = [_departure_range(arc.source) if arc.source else (origin.time, origin.time) for arc in arcs]
     first = min(first for first, _ in ranges)
     if source:
@@ -147,9 +159,10 @@ def _options(model: Model, arcs: list[Arc], step_kn: float) -> list[Option]:
 
 def _usable(option: Option, target: Node, margin_hours: float, extra_share: float) -> Option | None:
     """Without the points that the windows make pointless: too slow for any start, or faster than any needs."""
-    most, least = target.latest - option.first, target.earliest - option.last
+    most = target.latest - option.first
+    least = target.earliest - option.last
     hours = [point[0] for point in option.points]
-    if hours[0] > most + 1e-6:
+    if hours[0] > most + INSTANT_HOURS:
         return None
     keep_from = max(sum(h + max(margin_hours, extra_share * h) <= least for h in hours) - 1, 0)
     return Option(option.first, option.last, option.points[keep_from : sum(h < most for h in hours) + 1])
@@ -157,7 +170,8 @@ def _usable(option: Option, target: Node, margin_hours: float, extra_share: floa
 
 def _as_planned(model: Model, forecast: Forecast, crossing: Crossing, origin: Origin, arcs: list[Arc]) -> Option | None:
     """The leg just as a plan has it, with the slip that the evaluator tolerates."""
-    visit, situation = forecast.visits.get(arcs[0].target.id), model.frame.situation
+    visit = forecast.visits.get(arcs[0].target.id)
+    situation = model.frame.situation
     if visit is None or visit.call.vessel != origin.vessel.id:
         return None
     if visit.after not in [arc.source.id if arc.source else origin.after or "" for arc in arcs]:
@@ -166,8 +180,12 @@ def _as_planned(model: Model, forecast: Forecast, crossing: Crossing, origin: Or
     if arcs[0].source:
         previous = forecast.visits[visit.after]
         depart = previous.planned + situation.call_hours(previous.call)
-    sailing = crossing.as_in(visit.call, depart) if crossing.ways else None
-    arrival, fuel_t = (sailing.arrival, sailing.fuel_t) if sailing else (depart, 0.0)
+    arrival = depart
+    fuel_t = 0.0
+    if crossing.ways:
+        sailing = crossing.as_in(visit.call, depart)
+        arrival = sailing.arrival
+        fuel_t = sailing.fuel_t
     if arrival - visit.planned >= situation.tolerance:
         return None
     points = ((min(arrival, visit.planned) - depart, fuel_t),)
@@ -176,11 +194,14 @@ def _as_planned(model: Model, forecast: Forecast, crossing: Crossing, origin: Or
 
 def _stopped_hours(model: Model, arcs: list[Arc], option: Option) -> float:
     """Gas that boils off while the engine is stopped saves no fuel."""
-    origin, situation = model.frame.origins[arcs[0].vessel], model.frame.situation
+    origin = model.frame.origins[arcs[0].vessel]
+    situation = model.frame.situation
     if not (origin.vessel.boil_off and (situation.vessel_outages.get(origin.vessel.id) or situation.closures)):
         return 0.0
     crossing = _crossing(model, arcs[0])
-    return max(crossing.fastest(depart).stopped_hours for depart in (option.first, option.last)) if crossing.ways else 0
+    if not crossing.ways:
+        return 0.0
+    return max(crossing.fastest(depart).stopped_hours for depart in (option.first, option.last))
 
 
 def _mix(model: Model, option: Option, chosen: Expression, stopped_hours: float) -> Mix:

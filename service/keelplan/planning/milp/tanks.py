@@ -1,15 +1,16 @@
 """Tank levels, checked wherever they can turn: at each call's start and end, and at the corners between."""
 
 from keelplan.domain.places import Tank
-from keelplan.forecast.cost import is_reckoning
+from keelplan.forecast.cost import charges_level
 from keelplan.forecast.tanks import Curve, leeway, level_curve
 from keelplan.forecast.trades import LOAD
 from keelplan.planning.measures import DURATION_WEIGHT
-from keelplan.planning.milp.model import Model, Start
+from keelplan.planning.milp.model import HEADROOM, Model, Start
 from keelplan.planning.milp.nodes import Node
-from keelplan.planning.milp.openings import TOUCHING, usual_hours
+from keelplan.planning.milp.openings import usual_hours
 from keelplan.planning.milp.program import Expression, is_constant, total
 from keelplan.planning.milp.storage import add_holding_cost, add_losses
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 
 def add_tanks(model: Model) -> None:
@@ -20,8 +21,13 @@ def add_tanks(model: Model) -> None:
 
 
 class _TankModel:
+    """A `side` is 1 for the tank's maximum and -1 for its minimum."""
+
     def __init__(self, model: Model, port: str, tank: Tank, curve: Curve) -> None:
-        self.model, self.tank, self.curve, self.product = model, tank, curve, tank.product
+        self.model = model
+        self.tank = tank
+        self.curve = curve
+        self.product = tank.product
         self.situation = situation = model.frame.situation
         self.nodes = [node for node in model.frame.free_at[port] if tank.product in node.signs]
         self.peaks = {1: model.program.real(), -1: model.program.real()}
@@ -29,18 +35,20 @@ class _TankModel:
         # A breach that the evaluator forgives must not force a change.
         levels = level_curve(situation, port, tank, model.frame.best.at_port[port], situation.end).levels
         forgiven = leeway(tank, situation.tanks[port][tank.product], situation.tolerance)
-        top, bottom = max(*levels, tank.max), min(*levels, tank.min)
+        top = max(*levels, tank.max)
+        bottom = min(*levels, tank.min)
         self.limits = {
             1: (top if top - tank.max <= forgiven else tank.max) / model.unit,
             -1: (bottom if tank.min - bottom <= forgiven else tank.min) / model.unit,
         }
-        moved = sum(1.01 * node.most(tank.product) for node in self.nodes)
+        moved = sum(HEADROOM * node.most(tank.product) for node in self.nodes)
         self.any_level = 2 * (max(map(abs, curve.levels)) + moved + tank.max) / model.unit
         self.priced_side = tank.drift if tank.price is not None else 0
         self.corners = sorted({situation.end, *(time for time in curve.times if model.now < time < situation.end)})
         self.lost = add_losses(model, tank, self.nodes, self.corners, self.any_level)
-        self.reckonings = [v.start for v in model.frame.background[port] if is_reckoning(situation, tank, v)]
-        self.port, self.buffers = port, model.frame.judge.buffers
+        self.charge_times = [v.start for v in model.frame.background[port] if charges_level(situation, tank, v)]
+        self.port = port
+        self.buffers = model.frame.judge.buffers
 
     def add(self) -> None:
         for node in self.nodes:
@@ -49,7 +57,7 @@ class _TankModel:
             for side in self.limits:
                 self._check_corner(time, side)
         if self.priced_side and not self.lost:
-            for time in (*self.reckonings, self.situation.end):
+            for time in (*self.charge_times, self.situation.end):
                 level = self.curve.at(time) / self.model.unit - total(self._moved_by(time, None))
                 self._charge(self.priced_side * (level - self.limits[self.priced_side]))
         add_holding_cost(self.model, self.tank, self.nodes, self.curve)
@@ -84,8 +92,9 @@ class _TankModel:
         """A call in progress counts in full if it helps on this side, and else not at all."""
         moved = []
         for node in self.nodes:
-            sign, starts = node.signs[self.product], self.model.calls[node].starts
-            by = time if sign == side else time - usual_hours(self.model.frame, node) + TOUCHING
+            sign = node.signs[self.product]
+            starts = self.model.calls[node].starts
+            by = time if sign == side else time - usual_hours(self.model.frame, node) + INSTANT_HOURS
             moved += [sign * start.quantity[self.product] for start in starts if start.opening.middle < by]
         return moved
 
@@ -94,13 +103,17 @@ class _TankModel:
         harming = (node for node in self.nodes if node.signs[self.product] != side and node.earliest < time)
         harm = sum(node.most(self.product) for node in harming) / self.model.unit
         untouched = side * (self.curve.at(time) / self.model.unit - self.limits[side])
-        if untouched + 1.01 * harm > 0 or self.lost:
+        if untouched + HEADROOM * harm > 0 or self.lost:
             self._limit(side, untouched - side * total(self._moved_by(time, side)), self.lost.get(time, 0))
 
     def _check_call(self, node: Node) -> None:
-        model, call, sign = self.model, self.model.calls[node], node.signs[self.product]
+        model = self.model
+        call = self.model.calls[node]
+        sign = node.signs[self.product]
         earlier = total(other.signs[self.product] * self._moved_before(other, node) for other in self.nodes)
         inside = [start for start in call.starts if start.opening.middle < self.situation.end]
+        if not inside:
+            return
         checked = total(start.chosen for start in inside)
         unchecked = self.any_level * total(start.chosen for start in call.starts if start not in inside)
         lost = self.lost.get(node, 0)
@@ -109,18 +122,18 @@ class _TankModel:
         at_end = total(self._level(s, hours) + self._while_pumping(node, s, hours) for s in inside) - earlier
         at_end = at_end - sign * total(start.quantity[self.product] for start in inside)
         for side, limit in self.limits.items():
-            for level in (at_start, at_end) if inside else ():
+            for level in (at_start, at_end):
                 self._limit(side, side * (level - limit * checked) - unchecked, lost)
-        for level in (at_start, at_end) if inside else ():
+        for level in (at_start, at_end):
             self._aim(level, checked, unchecked)
-        if self.priced_side and not self.lost and inside:
+        if self.priced_side and not self.lost:
             untouched = self.any_level * (call.made - model.handles(node, self.product))
             self._charge(
                 self.priced_side * (at_start - self.limits[self.priced_side] * checked) - unchecked - untouched
             )
 
         margin = self.situation.scenario.policy.margin_hours
-        if margin and inside:
+        if margin:
             # In hours of the tank's own flow: from the limit that the call keeps it from, and then from the other.
             per_hour = max(abs(self._slope(start.opening.middle)) for start in inside)
             side = 1 if sign == LOAD else -1
@@ -133,8 +146,10 @@ class _TankModel:
         before = self.model.before.get((other, node), 0)
         if is_constant(before):
             return 0
-        program, quantity = self.model.program, self.model.calls[other].quantity[self.product]
-        most, moved = 1.01 * other.most(self.product) / self.model.unit, program.real()
+        program = self.model.program
+        quantity = self.model.calls[other].quantity[self.product]
+        most = HEADROOM * other.most(self.product) / self.model.unit
+        moved = program.real()
         program.require(moved <= most * before)
         program.require(moved <= quantity)
         program.require(moved >= quantity - most * (1 - before))
@@ -145,7 +160,8 @@ class _TankModel:
 
     def _level(self, start: Start, hours_later: float) -> Expression:
         """Without the model's calls. The opening is cut so that this is a straight line."""
-        first, last = start.opening.first, start.opening.last
+        first = start.opening.first
+        last = start.opening.last
         at_first, at_last = (self.curve.at(time + hours_later) / self.model.unit for time in (first, last))
         slope = (at_last - at_first) / (last - first) if last > first else 0.0
         return (at_first - slope * (first - self.model.now)) * start.chosen + slope * start.time

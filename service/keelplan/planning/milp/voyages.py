@@ -49,7 +49,8 @@ def add_pickups(model: Model) -> None:
             nodes[node.order.product].append((node, node.order.pickup.hours))
     for product, orders in nodes.items():
         times = [model.now, *(n.latest for n in model.frame.nodes), *(time for _, window in orders for time in window)]
-        first, last = min(times), max(times)
+        first = min(times)
+        last = max(times)
         since_first = _loading_time(model, product, 1, first, last - first)
         until_last = _loading_time(model, product, -1, last, last - first)
         for node, (opens, closes) in orders:
@@ -60,7 +61,8 @@ def add_pickups(model: Model) -> None:
 
 def _from_elsewhere(model: Model, product: str, accepted: frozenset[str]) -> dict[Node, Expression]:
     def at_first(origin: Origin) -> float:
-        loading, start = _last_loading(origin, product), origin.vessel.start
+        loading = _last_loading(origin, product)
+        start = origin.vessel.start
         port = loading.call.port if loading else start and start.loaded_at
         return port is not None and port not in accepted
 

@@ -12,8 +12,9 @@ from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import quantity_off
-from keelplan.forecast.timeline import Span, Visit
+from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, signs_for, trades_of
+from keelplan.rules.calendar import Span
 
 # The vessels that are tried for a new voyage, the least busy first.
 MOST_VESSELS = 8

@@ -9,16 +9,17 @@ from keelplan.domain.outputs import Violation
 from keelplan.domain.plan import Call
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
-from keelplan.forecast.timeline import Span, leg_origin
+from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.locks import earliest_start
 from keelplan.planning.obstacles.cures import Cure
 from keelplan.planning.obstacles.pins import pins_and_freezes
 from keelplan.planning.speeds import Crossing
+from keelplan.rules.calendar import Calendar, Span, calendar_of
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 # `locks` are the pins and the freeze, and `windows` those of the other orders.
 Limit = Literal["notice", "locks", "slots", "windows"]
-SLACK_HOURS = 1e-6
 
 
 class Timetable:
@@ -52,7 +53,9 @@ class Timetable:
         leave_by = inf
         for i in reversed(range(len(calls))):
             by = leave_by - stays[i]
-            latest[i] = max((min(closes, by) for opens, closes in allowed[i] if opens <= by + SLACK_HOURS), default=by)
+            latest[i] = max(
+                (min(closes, by) for opens, closes in allowed[i] if opens <= by + INSTANT_HOURS), default=by
+            )
             leave_by = latest[i] - sailing_hours[i]
 
         timed = []
@@ -98,17 +101,18 @@ class Timetable:
         return _within(spans, self._clear_of_outages(call))
 
     def _clear_of_outages(self, call: Call) -> list[Span]:
-        spans = [(-inf, inf)]
-        hours = self.situation.call_hours(call)
-        for outage in self.situation.outages(call.vessel, call.port):
-            spans = _within(spans, [(-inf, outage.since - hours), (outage.until, inf)])
-        return spans
+        """And of the times at which the port starts no call."""
+        closed = [(outage.since, outage.until) for outage in self.situation.outages(call.vessel, call.port)]
+        return self._calendar(call.port).workable([(-inf, inf)], self.situation.call_hours(call), closed)
+
+    def _calendar(self, port: str) -> Calendar:
+        return calendar_of(self.scenario.port_by_id[port], self.situation.start)
 
     def _open_slots(self, cure: Cure, port: str) -> list[Span]:
         """Those that are free, or that the cure's own calls hold."""
         own = {*cure.dropped, *(call.id for call in cure.calls)}
         held = {slot for call, slot in self.slot_holders[port].items() if call not in own}
-        return [slot.hours for i, slot in enumerate(self.scenario.port_by_id[port].slots or ()) if i not in held]
+        return self._calendar(port).free_slots(held)
 
     def _windows(self, calls: list[Call], index: int) -> list[tuple[str, Span]]:
         """The window of the call's order, or the pick-up windows of the orders that it loads for."""
@@ -144,13 +148,13 @@ class Timetable:
 
     def _rounded(self, name: str, start: float, spans: list[Span], earliest: float, latest: float) -> float:
         """To the port's grid or the policy's step where there is room, as it may be a time to ask a port for."""
-        port = self.scenario.port_by_id[name]
-        if port.start_every_hours:
-            step = port.start_every_hours
-            later = self.situation.on_grid(port, start)
+        calendar = self._calendar(name)
+        if calendar.grid_hours:
+            step = calendar.grid_hours
+            later: float = calendar.next_start(start)
         else:
             step = self.scenario.policy.start_step_minutes / 60
-            later = ceil(start / step - SLACK_HOURS) * step
+            later = ceil(start / step - INSTANT_HOURS) * step
         for time in (later, later - step):
             if _nearest(spans, time, earliest, latest) == time:
                 return time
@@ -168,6 +172,6 @@ def _within(spans: list[Span], others: list[Span]) -> list[Span]:
 
 def _nearest(spans: list[Span], wish: float, earliest: float, latest: float) -> float:
     """The allowed time that is closest to the wish. Infinite if there is none."""
-    usable = _within(spans, [(earliest - SLACK_HOURS, latest + SLACK_HOURS)])
+    usable = _within(spans, [(earliest - INSTANT_HOURS, latest + INSTANT_HOURS)])
     times = [min(max(wish, opens), closes) for opens, closes in usable]
     return min(times, key=lambda time: abs(time - wish), default=inf)

@@ -9,8 +9,8 @@ from keelplan.forecast.purposes import OF_AN_ORDER, instead_of, worse_in
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.violations import unserved
 from keelplan.planning.locks import broken_locks, diverted, notice_hours, too_sudden
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.measures import IMPOSSIBLE
-from keelplan.planning.mending import mend
 from keelplan.planning.obstacles.cures import Cure, Cures
 from keelplan.planning.obstacles.pins import pins_and_freezes
 from keelplan.planning.obstacles.timetable import Limit, Timetable
@@ -151,7 +151,7 @@ class Trials:
         plan = set_speeds(self.before, in_time_order(plan), resailed, {})
         # What is wrong with other vessels' calls already is not for this cure to mend, nor to be blamed for.
         flawed = {v.vessel for v in self.after.violations if v.kind in IMPOSSIBLE} - resailed
-        mended = [call for call in mend(self.before, plan) if call.vessel not in flawed]
+        mended = [call for call in make_sailable(self.before, plan) if call.vessel not in flawed]
         return mended + [call for call in plan if call.vessel in flawed]
 
     def _sudden(self, plan: list[Call]) -> list[tuple[Call, float]]:

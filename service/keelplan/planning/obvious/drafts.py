@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field, replace
 
 from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.fit_cargo import fit_cargo
 from keelplan.planning.judge import Judge
-from keelplan.planning.mending import mend
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.obvious.retiming import retimed
 from keelplan.planning.obvious.timing import Style, TankSpans
 from keelplan.planning.ranking import Candidate
 from keelplan.planning.repair.cargo import with_loadings_to_suit
 from keelplan.planning.repair.params import PARAMS
-from keelplan.planning.stowing import fit_cargo
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Drafts:
                 return candidate
         measured = self.judge.measure(plan)
         if not self.judge.is_allowed(measured):
-            measured = self.judge.measure(mend(self.bench.base, plan))
+            measured = self.judge.measure(make_sailable(self.bench.base, plan))
         candidate = measured if self.judge.is_allowed(measured) else None
         self._measured.append((plan, candidate))
         if candidate:

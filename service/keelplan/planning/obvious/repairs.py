@@ -8,7 +8,7 @@ from keelplan.planning.construction import construct
 from keelplan.planning.differences import touched_vessels
 from keelplan.planning.handovers import handovers
 from keelplan.planning.judge import Judge
-from keelplan.planning.mending import mend
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.obvious import easing
 from keelplan.planning.obvious.drafts import Draft, Drafts
 from keelplan.planning.obvious.timing import Style
@@ -52,7 +52,7 @@ class ObviousRepairs:
         if lighter is not self._plan:
             self.try_out([(lighter, self._troubled)], thoroughly=True)
         if not self._judge.candidates:
-            self._judge.offer(mend(self._bench.base, self._plan))
+            self._judge.offer(make_sailable(self._bench.base, self._plan))
 
     def hand_over(self) -> None:
         """Another vessel takes a voyage over, or two exchange some."""
@@ -73,7 +73,7 @@ class ObviousRepairs:
             return
         plans = list(construct(base, self._bench.request.id_prefix))
         if plans:
-            plan = mend(base, plans[-1])
+            plan = make_sailable(base, plans[-1])
             self._judge.offer(plan)
             self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))])
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from keelplan.domain.plan import Call
 from keelplan.forecast.legs import Leg
 from keelplan.forecast.rules import slots_taken
-from keelplan.forecast.timeline import Span, Visit
+from keelplan.forecast.timeline import Visit
 from keelplan.planning.obvious.timing import Style, TankSpans, timed
 from keelplan.planning.repair.bench import Bench, with_calls
 from keelplan.planning.repair.calendar import Calendar, Stay
+from keelplan.rules.calendar import Span
 
 
 def retimed(

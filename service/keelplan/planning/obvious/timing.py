@@ -10,15 +10,16 @@ from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call
 from keelplan.forecast.cost import fuel_to_buy_t
 from keelplan.forecast.orders import if_served
-from keelplan.forecast.timeline import Span
 from keelplan.planning.differences import leaves_its_slot, stays_as_agreed
 from keelplan.planning.measures import let_down_by_start
 from keelplan.planning.repair.bench import Bench
-from keelplan.planning.repair.calendar import TOUCHING, Calendar, holds
+from keelplan.planning.repair.calendar import Calendar
 from keelplan.planning.repair.cargo import holds_along
 from keelplan.planning.repair.legs import Leg, first_departure, legs_of
 from keelplan.planning.repair.params import PARAMS
-from keelplan.planning.speeds import ON_TIME_HOURS, Sailing
+from keelplan.planning.speeds import Sailing
+from keelplan.rules.calendar import Span, holds
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 # When a tank needs each of some calls to start.
 TankSpans = Mapping[str, Span]
@@ -108,7 +109,7 @@ class Stop:
             for spans in (calendar.agreed, calendar.possible):
                 starts.add(calendar.first_from(spans, max(wish, soonest)))
                 starts.add(calendar.last_until(spans, wish))
-        return sorted(start for start in starts if start is not None and start >= soonest - 10 * ON_TIME_HOURS)
+        return sorted(start for start in starts if start is not None and start >= soonest - 10 * INSTANT_HOURS)
 
     def deadlines(self) -> list[float]:
         """What the call before has to leave time for: the planned start, and the last that is agreed or allowed."""
@@ -122,7 +123,7 @@ class Stop:
         hours_in = self.unhurried(depart) - depart
         hours_out = following.unhurried(leaves) - leaves
         for deadline in following.deadlines():
-            if leaves + hours_out <= deadline + TOUCHING:
+            if leaves + hours_out <= deadline + INSTANT_HOURS:
                 continue
             yield deadline - hours_out - self.hours
             yield deadline - (following.soonest(leaves) - leaves) - self.hours
@@ -132,7 +133,7 @@ class Stop:
     def score(self, start: float, style: Style, pickup: Span) -> Score:
         situation = self.bench.situation
         shift = abs(start - self.planned) if self.old else 0.0
-        is_moved = shift > TOUCHING
+        is_moved = shift > INSTANT_HOURS
         money = shift * (style.hour_moved + self.bench.policy.move_cost_per_day / 24 + TOKEN_PRICE)
         if is_moved and stays_as_agreed(situation, self.call, self.planned, start):
             money += style.move_as_agreed
@@ -227,7 +228,7 @@ def _pickup_starts(stop: Stop, pickup: Span, depart: float) -> list[float]:
 
 def _as_timed(stop: Stop, start: float, sailing: Sailing | None) -> Call:
     call = stop.call
-    time = stop.old.start if stop.old and abs(start - stop.planned) <= TOUCHING else from_hours(start)
+    time = stop.old.start if stop.old and abs(start - stop.planned) <= INSTANT_HOURS else from_hours(start)
     if time != call.start:
         call = call.revised(start=time)
     return stop.leg.ordered(call, sailing) if stop.leg else call

@@ -11,6 +11,7 @@ from keelplan.forecast.commitments import allowances, delivered_by_contract
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
 from keelplan.planning.rounding import start_at_or_after
+from keelplan.rules.calendar import calendar_of
 
 # A new call is offered with this much more notice than it needs, if it can be, so that the offer lasts a while.
 THINKING_HOURS = 24
@@ -69,11 +70,11 @@ def _first_free_start(base: Forecast, port: Port, call: Call, start: float, late
     situation = base.situation
     hours = situation.call_hours(call)
     outages = situation.outages(call.vessel, port.id)
+    calendar = calendar_of(port, situation.start)
     while start <= latest:
-        if port.start_every_hours:
-            start = situation.on_grid(port, start)
-        else:
+        if not calendar.grid_hours:
             start = to_hours(start_at_or_after(start, situation.scenario.policy))
+        start = calendar.next_start(start)
         end = start + hours
         closed = [outage.until for outage in outages if outage.since < end and outage.until > start + 1e-3]
         busy = [

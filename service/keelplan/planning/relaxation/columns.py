@@ -44,7 +44,8 @@ class Columns:
         highs: Any = highspy.Highs()
         for name, setting in OPTIONS.items():
             highs.setOptionValue(name, setting)
-        count, rows = len(self._costs), [self._rows[name] for name in self._limits]
+        count = len(self._costs)
+        rows = [self._rows[name] for name in self._limits]
         highs.addVars(count, np.zeros(count), np.array(self._upper, float))
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(self._costs, float) / money)
         starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)

@@ -11,7 +11,7 @@ from keelplan.forecast.situation import Situation, pumping_hours
 from keelplan.forecast.tanks import level_curve
 from keelplan.planning.effort import Effort
 from keelplan.planning.relaxation.columns import Columns, Entries
-from keelplan.planning.relaxation.network import Leg, Loading, Network, network_of
+from keelplan.planning.relaxation.network import MOST_PUMPED, Leg, Loading, Network, network_of
 
 # Charters at sea are counted this often.
 HIRE_STEP_HOURS = 48
@@ -19,7 +19,8 @@ HIRE_STEP_HOURS = 48
 
 def lower_bound(situation: Situation, effort: Effort) -> float | None:
     """Of the plans that keep every physical limit and rule, and all that is firm. None if there is none in time."""
-    if (network := network_of(situation)) is None:
+    network = network_of(situation)
+    if network is None:
         return None
     money = max(max((leg.cost for leg in network.legs), default=0) / 1e3, 1e-3)
     return _Flows(network).columns.minimum(money, effort)
@@ -29,8 +30,10 @@ class _Flows:
     """Gas is counted in the largest vessel's loads. A vessel's kind is a number, and other carriers go by their id."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self.scenario = network, network.situation.scenario
-        self.columns, self.unit = Columns(), max(vessel.size for vessel in self.scenario.vessels)
+        self.network = network
+        self.scenario = network.situation.scenario
+        self.columns = Columns()
+        self.unit = max(vessel.size for vessel in self.scenario.vessels)
         self.kinds_at: dict[Hashable, dict[int, None]] = defaultdict(dict)
         for leg in network.legs:
             self._add_leg(leg)
@@ -46,13 +49,15 @@ class _Flows:
             self._add_balance(kind, start.place, cargo)
         self.columns.limit("unaccounted", 0)
         for contract in self.scenario.contracts:
-            volumes = (
-                (volume - contract.delivered) / self.unit for volume in (contract.volume.min, contract.volume.max)
-            )
-            self.columns.limit(("contract", contract.id), *volumes)
+            least = (contract.volume.min - contract.delivered) / self.unit
+            most = (contract.volume.max - contract.delivered) / self.unit
+            self.columns.limit(("contract", contract.id), least, most)
 
     def _add_leg(self, leg: Leg) -> None:
-        kind, place, vessels, unit = leg.kind, leg.target.place, self.network.kinds[leg.kind], self.unit
+        kind = leg.kind
+        place = leg.target.place
+        vessels = self.network.kinds[leg.kind]
+        unit = self.unit
         self.kinds_at[place][kind] = None
         entries = [*self._vessel_rows(leg), (("calls", place), 1), (("gas", kind, place), -leg.burnt / unit)]
         if isinstance(place, Loading):
@@ -70,8 +75,9 @@ class _Flows:
             else:
                 pair = leg.source.place, place
                 entries += self._quantity_rows(kind, pair, leg.least, leg.most)
-                entries += [(("saving", kind, pair), -leg.most_saving / leg.saving / unit)] if leg.saving else []
-        for moment in self._hired_at(leg) if vessels[0].charter else ():
+                if leg.saving:
+                    entries.append((("saving", kind, pair), -leg.most_saving / leg.saving / unit))
+        for moment in self._hired_at(leg):
             entries.append((("hired", kind, moment), 1))
             self.columns.limit(("hired", kind, moment), most=len(vessels))
         self.columns.add(leg.cost, entries)
@@ -85,9 +91,11 @@ class _Flows:
 
     def _hired_at(self, leg: Leg) -> Iterable[float]:
         """Moments at which a charter that sails this leg is surely at sea."""
-        if not (leg.source and isinstance(leg.source.place, Loading)):
+        is_charter = self.network.kinds[leg.kind][0].charter
+        if not (is_charter and leg.source and isinstance(leg.source.place, Loading)):
             return ()
-        since, until = min(leg.source.place.closes, self.network.last), leg.target.soonest
+        since = min(leg.source.place.closes, self.network.last)
+        until = leg.target.soonest
         return range(ceil(since / HIRE_STEP_HOURS), floor(until / HIRE_STEP_HOURS) + 1)
 
     def _quantity_rows(self, carrier: int | str, where: Hashable, least: float, most: float) -> Entries:
@@ -98,6 +106,7 @@ class _Flows:
         return (("least", carrier, where), -least / self.unit), (("most", carrier, where), -most / self.unit)
 
     def _move(self, carrier: int | str, where: Hashable, price: float, entries: Entries) -> None:
+        """A column of gas, within what the `_quantity_rows` of the other columns let move there."""
         limits = [(("least", carrier, where), 1), (("most", carrier, where), 1)]
         self.columns.add(price * self.unit, [*limits, *entries])
 
@@ -120,7 +129,8 @@ class _Flows:
             self.columns.add(0, [(("gas", kind, place), -1), ("unaccounted", 1)])
 
     def _add_order(self, order: Order) -> None:
-        contract, call = (("contract", order.contract), 1), (("calls", order.id), 1)
+        contract = (("contract", order.contract), 1)
+        call = (("calls", order.id), 1)
         self.columns.limit(("calls", order.id), 0 if order.optional else 1, 1)
         for kind in self.kinds_at[order.id]:
             self._move(kind, order.id, -order.price, [(("gas", kind, order.id), -1), contract])
@@ -149,21 +159,26 @@ class _Flows:
             self.columns.limit(("calls", loading), most=loading.most)
             for kind in self.kinds_at[loading]:
                 self._move(kind, loading, 0, [(("gas", kind, loading), 1), *taken])
-            for sale in self.scenario.sales if loading.opens < self.network.situation.end else ():
-                if sale.port == port.id and sale.price:
+            for sale in self.scenario.sales:
+                if sale.port == port.id and sale.price and loading.opens < self.network.situation.end:
                     limits = self._quantity_rows(sale.id, loading, sale.quantity.min, sale.quantity.max)
                     self.columns.add(port.call_cost, [(("calls", loading), 1), *limits])
                     self._move(sale.id, loading, -sale.price, [(("sold", port.id), 1), *taken])
         self._add_tank(port, loadings)
 
     def _add_tank(self, port: Port, loadings: list[Loading]) -> None:
-        situation, product, vessels = self.network.situation, self.network.product, self.scenario.vessels
-        tank, is_supplied = port.tank(product), any(order.port == port.id for order in self.network.orders.values())
+        situation = self.network.situation
+        product = self.network.product
+        vessels = self.scenario.vessels
+        tank = port.tank(product)
+        is_supplied = any(order.port == port.id for order in self.network.orders.values())
         if not tank or (tank.price is not None and tank.drift < 0) or is_supplied:
             return
         curve = level_curve(situation, port.id, tank, [], situation.end, clipped=False)
         slowest = max(pumping_hours(port, vessel, product) for vessel in vessels)
-        longest = port.call_hours + 1.1 * slowest * max([self.unit, *(s.quantity.max for s in self.scenario.sales)])
+        longest = port.call_hours + MOST_PUMPED * slowest * max(
+            [self.unit, *(s.quantity.max for s in self.scenario.sales)]
+        )
         longest += sum(handling.setup_hours for handling in port.handling)
         longest += max(vessel.cool_down.hours if vessel.cool_down else 0 for vessel in vessels)
         self.columns.limit(("sold", port.id), most=max(curve.levels[-1] - tank.min, 0) / self.unit)

@@ -4,7 +4,7 @@ Nothing is left out that a plan could use. Times are only known as ranges, and b
 outages and closures are ignored, so the network allows more than can be done.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -14,15 +14,22 @@ import numpy as np
 from keelplan.domain.business import Order
 from keelplan.domain.places import Port
 from keelplan.domain.vessels import Vessel
+from keelplan.forecast.cost import hire_per_hour
 from keelplan.forecast.situation import Situation, pumping_hours
 from keelplan.forecast.timeline import start_place
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
+from keelplan.rules.calendar import calendar_of
+from keelplan.rules.tolerances import EDGE_HOURS, INSTANT_HOURS
+from keelplan.rules.voyage import load_factor
 from keelplan.sea.chart import ELSEWHERE, Place
-from keelplan.sea.sailing import fuel_t_per_hour, load_factor
+from keelplan.sea.sailing import fuel_t_per_hour
 
-MOST_PORTS, MOST_LEGS = 40, 150_000
+MOST_PORTS = 40
+MOST_LEGS = 150_000
 # A delivery that can be reached at different times is one node for each step of this many hours.
 STEP_HOURS = 24
+# No call pumps more than this many times a hold, with the gas for a cool-down.
+MOST_PUMPED = 1.1
 
 
 class _TooLargeError(Exception):
@@ -37,36 +44,53 @@ class Loading:
     opens: float
     closes: float
     most: float  # loadings
-    is_slot: bool
+    is_slot: bool = False
+    is_on_grid: bool = False
+
+
+class Start(NamedTuple):
+    """Where a vessel is at first."""
+
+    vessel: str
+
+
+class Waiting(NamedTuple):
+    """At a plant, for a point of its grid."""
+
+    port: str
+    number: int  # among the port's loadings
 
 
 class Stop(NamedTuple):
     """A node for one kind of vessel. All stops with the same `place` share their gas."""
 
-    place: Hashable
-    soonest: float = 0.0
+    place: Start | Waiting | Loading | str  # A string is the id of an order.
+    soonest: float = 0.0  # start
 
 
 class Reach(NamedTuple):
+    """The least that it takes to get to a port."""
+
     nm: float
     hours: float
 
 
 class Leg(NamedTuple):
-    kind: int
+    kind: int  # of vessel
     source: Stop | None  # None for a charter's delivery
     target: Stop
     cost: float
     least: float  # aboard when it begins
     most: float
     burnt: float  # lost by the time the next call is over
-    saving: float = 0.0  # by each unit of gas that it burns beyond that
-    most_saving: float = 0.0
+    saving: float = 0.0  # money, by each unit of gas that it burns beyond that
+    most_saving: float = 0.0  # money
 
 
 def network_of(situation: Situation) -> "Network | None":
     """None where it cannot be built. Deliveries to tanks have no nodes of their own."""
-    scenario, trades = situation.scenario, trades_of(situation)
+    scenario = situation.scenario
+    trades = trades_of(situation)
     supplies = any(DISCHARGE in signs.values() for signs in trades.values())
     if supplies or situation.plan or situation.has_weather or len(scenario.products) != 1:
         return None
@@ -78,7 +102,8 @@ def network_of(situation: Situation) -> "Network | None":
 
 class Network:
     def __init__(self, situation: Situation) -> None:
-        self.situation, scenario = situation, situation.scenario
+        self.situation = situation
+        scenario = situation.scenario
         (self.product,) = scenario.products
         self.orders = {name: order for name, order in situation.orders.items() if name not in scenario.dock_by_id}
         self.last = max([situation.end, *(self._range(order)[1] for order in self.orders.values())])
@@ -93,9 +118,8 @@ class Network:
         kinds: dict[str, list[Vessel]] = {}
         for vessel in scenario.vessels:
             accepted = [order.accepts(vessel.id) for order in self.orders.values()]
-            kinds.setdefault(repr((vessel.revised(id="", mmsi=None, start=None, maintenance=[]), accepted)), []).append(
-                vessel
-            )
+            likeness = repr((vessel.revised(id="", mmsi=None, start=None, maintenance=[]), accepted))
+            kinds.setdefault(likeness, []).append(vessel)
         self.starts: dict[Stop, tuple[int, float]] = {}  # the kind of vessel, and its cargo
         self.legs: list[Leg] = []
         self.kinds = list(kinds.values())
@@ -103,27 +127,33 @@ class Network:
             self._explore(kind, vessels)
 
     def _range(self, order: Order) -> tuple[float, float]:
+        """Of the starts that do not breach it."""
         return order.window.hours[0] - order.grace_hours, order.window.hours[1] + order.grace_hours
 
     def _loadings(self, port: Port) -> Iterator[Loading]:
         now = self.situation.now
-        if port.slots is not None:
-            yield from (Loading(port, *slot.hours, 1, True) for slot in port.slots if slot.hours[1] >= now)
-        elif step := port.start_every_hours:
-            if (self.last - now) / step > MOST_LEGS / 10:
+        calendar = calendar_of(port, self.situation.start)
+        if calendar.slots is not None:
+            for opens, closes in calendar.slots:
+                if closes >= now:
+                    yield Loading(port, opens, closes, 1, is_slot=True)
+        elif calendar.grid_hours:
+            if (self.last - now) / calendar.grid_hours > MOST_LEGS / 10:
                 raise _TooLargeError
-            times = np.arange(self.situation.on_grid(port, now), self.last + step, step).tolist()
-            yield from (Loading(port, time, time, port.berths, False) for time in times)
+            for time, _ in calendar.start_spans(now - EDGE_HOURS, calendar.next_start(self.last, INSTANT_HOURS)):
+                yield Loading(port, time, time, calendar.berths, is_on_grid=True)
         else:
-            yield Loading(port, now, inf, inf, False)
+            yield Loading(port, calendar.next_start(now), inf, inf)
 
     def _direct_miles(self, origin: Place) -> list[float]:
-        chart, ports = self.situation.chart, self.situation.scenario.ports
+        chart = self.situation.chart
+        ports = self.situation.scenario.ports
         return [min((way.distance_nm for way in chart.ways(origin, port.id)), default=0.0) for port in ports]
 
     def _reach(self, vessel: Vessel, origin: Place) -> dict[str, Reach]:
         """By port. Stated distances may be shorter by way of other ports, but then the vessel has to call there."""
-        scenario, knots = self.situation.scenario, vessel.speed_kn.max
+        scenario = self.situation.scenario
+        knots = vessel.speed_kn.max
         if (origin, knots) not in self._reaches:
             docking = min((dock.hours for dock in scenario.dry_docks), default=inf)
             stays = np.array([min(port.call_hours, docking) for port in scenario.ports])
@@ -137,9 +167,12 @@ class Network:
         return self._reaches[origin, knots]
 
     def _explore(self, kind: int, vessels: list[Vessel]) -> None:
-        vessel, waiting, seen = vessels[0], list[Leg](), set[Stop]()
+        vessel = vessels[0]
+        waiting: list[Leg] = []
+        seen: set[Stop] = set()
         for own in (own for own in vessels if start_place(own) != ELSEWHERE):
-            start, cargo = Stop(("start", own.id), self.situation.free_from(own)), sum(own.first_cargo.values())
+            start = Stop(Start(own.id), self.situation.free_from(own))
+            cargo = sum(own.first_cargo.values())
             self.starts[start] = kind, cargo
             reach = self._reach(vessel, start_place(own))
             waiting += self._onward(kind, vessel, start, reach, start.soonest, start.soonest, cargo, cargo > 0)
@@ -149,7 +182,8 @@ class Network:
                 cost = vessel.charter.fee + loading.port.call_cost + (cool.cost if cool else 0)
                 waiting.append(Leg(kind, None, Stop(loading), cost, 0, 0, cool.quantity if cool else 0))
         while waiting:
-            self.legs.append(leg := waiting.pop())
+            leg = waiting.pop()
+            self.legs.append(leg)
             if len(self.legs) > MOST_LEGS:
                 raise _TooLargeError
             if leg.target not in seen:
@@ -157,28 +191,38 @@ class Network:
                 waiting += self._from(kind, vessel, leg.target)
 
     def _from(self, kind: int, vessel: Vessel, stop: Stop) -> Iterator[Leg]:
-        room, place = vessel.room[self.product], stop.place
-        if isinstance(place, tuple):
-            # It is waiting at a plant for the n-th point of the grid.
-            loadings, left = self.loadings[place[1]], 0 if self.whole_cargoes else room
-            yield Leg(kind, stop, Stop(loadings[place[2]]), loadings[0].port.call_cost, 0, left, 0)
-            if place[2] + 1 < len(loadings):
-                yield Leg(kind, stop, Stop((*place[:2], place[2] + 1)), 0, 0, left, 0)
+        room = vessel.room[self.product]
+        place = stop.place
+        if isinstance(place, Waiting):
+            # It loads now, or waits for the next point.
+            loadings = self.loadings[place.port]
+            left = 0 if self.whole_cargoes else room
+            yield Leg(kind, stop, Stop(loadings[place.number]), loadings[0].port.call_cost, 0, left, 0)
+            if place.number + 1 < len(loadings):
+                yield Leg(kind, stop, Stop(Waiting(place.port, place.number + 1)), 0, 0, left, 0)
             return
         if isinstance(place, Loading):
-            port, first, last, most = place.port, max(place.opens, stop.soonest), place.closes, room
+            port = place.port
+            first = max(place.opens, stop.soonest)
+            last = place.closes
+            most = room
             moved = vessel.fill.min * vessel.size if vessel.charter else 0.0
         else:
             order = self.orders[str(place)]
-            port, first, last = self.situation.scenario.port_by_id[order.port], stop.soonest, self._range(order)[1]
-            moved, most = order.quantity.min, min(room - order.quantity.min, vessel.fill.left * vessel.size)
-        per_unit, handling = pumping_hours(port, vessel, self.product), port.handling_of(self.product)
+            port = self.situation.scenario.port_by_id[order.port]
+            first = stop.soonest
+            last = self._range(order)[1]
+            moved = order.quantity.min
+            most = min(room - order.quantity.min, vessel.fill.left * vessel.size)
+        per_unit = pumping_hours(port, vessel, self.product)
+        handling = port.handling_of(self.product)
         extra = (handling.setup_hours if handling else 0) + (vessel.cool_down.hours if vessel.cool_down else 0)
-        leaves = first + port.call_hours + moved * per_unit, last + port.call_hours + extra + 1.1 * room * per_unit
+        first_end = first + port.call_hours + moved * per_unit
+        last_end = last + port.call_hours + extra + MOST_PUMPED * room * per_unit
         if vessel.charter and vessel.cool_down and isinstance(place, Loading):
-            leaves = leaves[0] + vessel.cool_down.hours + vessel.cool_down.quantity * per_unit, leaves[1]
+            first_end += vessel.cool_down.hours + vessel.cool_down.quantity * per_unit
         delivers = isinstance(place, Loading) or vessel.most_discharges != 1
-        yield from self._onward(kind, vessel, stop, self._reach(vessel, port.id), *leaves, most, delivers)
+        yield from self._onward(kind, vessel, stop, self._reach(vessel, port.id), first_end, last_end, most, delivers)
 
     def _onward(
         self,
@@ -193,35 +237,35 @@ class Network:
     ) -> Iterator[Leg]:
         """The legs that begin between two times, with at most so much aboard."""
         loading = stop.place if isinstance(stop.place, Loading) else None
-        least = vessel.fill.min * vessel.size if loading else 0.0
-        for order in self.orders.values() if delivers else ():
-            if (
-                order.id == stop.place
-                or order.quantity.min > most
-                or not (order.accepts(vessel.id) and vessel.may_call(order.port))
-            ):
-                continue
-            if loading and order.origins and loading.port.id not in order.origins:
-                continue
-            if (
-                loading
-                and order.pickup
-                and not (loading.opens <= order.pickup.hours[1] and order.pickup.hours[0] <= loading.closes)
-            ):
-                continue
-            port, (opens, closes) = self.situation.scenario.port_by_id[order.port], self._range(order)
-            nm, quickest = reach[port.id]
-            soonest = self.situation.on_grid(port, max(first + quickest, opens))
-            if soonest <= closes + 1e-6:
-                hours = max(nm / vessel.speed_kn.max, opens - last)
-                cost = port.call_cost + vessel.hire_per_hour() * (hours + port.call_hours)
-                cost += self._fuel(vessel, nm, closes - first, max(least, order.quantity.min), True)
-                rounded = soonest if port.start_every_hours else soonest - (soonest - opens) % STEP_HOURS
-                yield Leg(kind, stop, Stop(order.id, rounded), cost, least, most, vessel.boils_per_hour * hours)
+        if delivers:
+            yield from self._to_orders(kind, vessel, stop, reach, first, last, most)
         if not vessel.charter and not (loading and self.whole_cargoes):
             for name, loadings in self.loadings.items():
                 if vessel.may_call(name):
                     yield from self._to_plant(kind, vessel, stop, loadings, reach[name], first, last, most)
+
+    def _to_orders(
+        self, kind: int, vessel: Vessel, stop: Stop, reach: dict[str, Reach], first: float, last: float, most: float
+    ) -> Iterator[Leg]:
+        loading = stop.place if isinstance(stop.place, Loading) else None
+        least = vessel.fill.min * vessel.size if loading else 0.0
+        hire = hire_per_hour(vessel)
+        for order in self.orders.values():
+            if order.id == stop.place or order.quantity.min > most or not _may_deliver(vessel, loading, order):
+                continue
+            port = self.situation.scenario.port_by_id[order.port]
+            calendar = calendar_of(port, self.situation.start)
+            opens, closes = self._range(order)
+            nm, quickest = reach[port.id]
+            soonest = calendar.next_start(max(first + quickest, opens))
+            if soonest > closes + INSTANT_HOURS:
+                continue
+            hours = max(nm / vessel.speed_kn.max, opens - last)
+            cost = port.call_cost + hire * (hours + port.call_hours)
+            cost += self._fuel(vessel, nm, closes - first, max(least, order.quantity.min), with_gas=True)
+            if not calendar.grid_hours:
+                soonest -= (soonest - opens) % STEP_HOURS
+            yield Leg(kind, stop, Stop(order.id, soonest), cost, least, most, vessel.boils_per_hour * hours)
 
     def _to_plant(
         self,
@@ -234,51 +278,65 @@ class Network:
         last: float,
         most: float,
     ) -> Iterator[Leg]:
-        nm, arrival, cool = reach.nm, first + reach.hours, vessel.cool_down
+        nm = reach.nm
+        arrival = first + reach.hours
+        cool = vessel.cool_down
         filled = vessel.fill.min * vessel.size if isinstance(stop.place, Loading) else 0.0
+        hire = hire_per_hour(vessel)
         for number, loading in enumerate(loadings):
-            if loading.closes < arrival - 1e-6 or (loading is stop.place and loading.is_slot):
+            if loading.closes < arrival - INSTANT_HOURS or (loading is stop.place and loading.is_slot):
                 continue
-            on_grid = bool(loading.port.start_every_hours) and not loading.is_slot
-            target = Stop(("waiting", loading.port.id, number) if on_grid else loading)
-            if isinstance(stop.place, tuple) and loading.is_slot:
+            hours = max(nm / vessel.speed_kn.max, loading.opens - last)
+            if loading.is_on_grid:
+                target = Stop(Waiting(loading.port.id, number))
+                most_hours = inf
+                fixed = hire * hours
+            else:
+                target = Stop(loading)
+                most_hours = loading.closes - first
+                fixed = hire * hours + loading.port.call_cost
+            if isinstance(stop.place, Start) and loading.is_slot and loading.opens < arrival + STEP_HOURS:
                 # Straight from its start, the vessel's arrival and how much it has to load are both known.
-                pumping = max(vessel.fill.min * vessel.size - most, 0) * pumping_hours(
-                    loading.port, vessel, self.product
-                )
-                target = (
-                    Stop(loading, max(arrival, loading.opens) + pumping)
-                    if loading.opens < arrival + STEP_HOURS
-                    else target
-                )
-            hours, available = (
-                max(nm / vessel.speed_kn.max, loading.opens - last),
-                inf if on_grid else loading.closes - first,
-            )
-            fixed = vessel.hire_per_hour() * hours + (0 if on_grid else loading.port.call_cost)
-            boiled, with_gas = vessel.boils_per_hour * hours, self._fuel(vessel, nm, available, 0, True)
-            if (heel := boiled + (cool.heel if cool else 0)) <= most:
-                yield Leg(kind, stop, target, fixed + with_gas, max(heel, filled), most, boiled)
+                to_load = max(vessel.fill.min * vessel.size - most, 0)
+                pumping = to_load * pumping_hours(loading.port, vessel, self.product)
+                target = Stop(loading, max(arrival, loading.opens) + pumping)
+            boiled = vessel.boils_per_hour * hours
+            fuel_with_gas = self._fuel(vessel, nm, most_hours, 0, with_gas=True)
+            heel = boiled + (cool.heel if cool else 0)
+            if heel <= most:
+                yield Leg(kind, stop, target, fixed + fuel_with_gas, max(heel, filled), most, boiled)
             if heel > filled:
                 # It sets out with less than that, and arrives dry or to be cooled.
-                dry, price = self._fuel(vessel, nm, available, 0, False), self.situation.scenario.fuel_price_per_t
-                saving = price * vessel.boil_off.fuel_t_per_unit if vessel.boil_off else 0.0
-                cost, gas = fixed + dry + (cool.cost if cool else 0), cool.quantity if cool else 0.0
-                yield Leg(kind, stop, target, cost, 0, min(most, heel), gas, saving, dry - with_gas)
-            if on_grid:
-                return
+                fuel = self._fuel(vessel, nm, most_hours, 0, with_gas=False)
+                saving = self.situation.scenario.fuel_price_per_t * vessel.fuel_t_per_unit
+                cost = fixed + fuel + (cool.cost if cool else 0)
+                gas = cool.quantity if cool else 0.0
+                yield Leg(kind, stop, target, cost, 0, min(most, heel), gas, saving, fuel - fuel_with_gas)
+            if loading.is_on_grid:
+                return  # The later points are reached by waiting.
 
     def _fuel(self, vessel: Vessel, nm: float, hours: float, aboard: float, with_gas: bool) -> float:
         """The cheapest speed that takes no longer. Between a curve's corners the cost only rises or only falls."""
         speeds = vessel.speed_kn
         slowest = min(max(nm / max(hours, 1e-9), speeds.min), speeds.max)
         corners = [point.speed_kn for point in vessel.fuel_curve or () if slowest < point.speed_kn < speeds.max]
-        gas = vessel.boils_per_hour * vessel.boil_off.fuel_t_per_unit if with_gas and vessel.boil_off else 0.0
-        hourly = (
-            (fuel_t_per_hour(vessel, v) * load_factor(vessel, aboard) - gas) / v
-            for v in (slowest, *corners, speeds.max)
-        )
-        return max(min(hourly), 0.0) * nm * self.situation.scenario.fuel_price_per_t
+        gas_t_per_hour = vessel.boils_per_hour * vessel.fuel_t_per_unit if with_gas else 0.0
+        factor = load_factor(vessel.ballast_fuel_share, aboard, vessel.size)
+        tried = (slowest, *corners, speeds.max)
+        t_per_mile: float = min((fuel_t_per_hour(vessel, knots) * factor - gas_t_per_hour) / knots for knots in tried)
+        return max(t_per_mile, 0.0) * nm * self.situation.scenario.fuel_price_per_t
+
+
+def _may_deliver(vessel: Vessel, loading: Loading | None, order: Order) -> bool:
+    """With the loading that it comes from, if it comes from one."""
+    if not (order.accepts(vessel.id) and vessel.may_call(order.port)):
+        return False
+    if loading and order.origins and loading.port.id not in order.origins:
+        return False
+    if loading and order.pickup:
+        opens, closes = order.pickup.hours
+        return loading.opens <= closes and opens <= loading.closes
+    return True
 
 
 def _takes_whole_cargoes(vessel: Vessel) -> bool:

@@ -2,11 +2,12 @@
 
 from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
-from keelplan.forecast.cargo import LEFTOVER_SHARE, Stowage, heel_lacking, matters, stowage
+from keelplan.forecast.cargo import Stowage, heel_lacking, matters, stowage
+from keelplan.planning.fit_cargo import as_ordered
 from keelplan.planning.repair.bench import Bench, with_calls
 from keelplan.planning.repair.legs import first_departure
 from keelplan.planning.rounding import quantity_step, step_down, step_up
-from keelplan.planning.stowing import as_ordered
+from keelplan.rules.cargo import LEFTOVER_SHARE
 
 
 def with_quantity(call: Call, product: str, quantity: float) -> Call:

@@ -6,12 +6,12 @@ from functools import cached_property
 from keelplan.domain.plan import Call
 from keelplan.domain.ranges import Range
 from keelplan.forecast import commitments
-from keelplan.forecast.cargo import LEFTOVER_SHARE
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.timeline import Visit
 from keelplan.planning.locks import broken_locks, diverted, too_sudden
 from keelplan.planning.measures import breach_of, hours_outside
 from keelplan.planning.repair.bench import Bench
+from keelplan.rules.cargo import LEFTOVER_SHARE
 
 Sizes = dict[str, float]  # by what is harmed
 # A size that grows by no more than this share has not grown.
@@ -174,7 +174,7 @@ def _overdrawn(forecast: Forecast, name: str, visits: list[Visit]) -> Sizes:
     sizes = {}
     for product in dict.fromkeys(allocation.product for allocation in port.allocations):
         for until, allowed in commitments.allowances(port, product):
-            loaded = sum(visit.call.load.get(product, 0.0) for visit in visits if visit.start < until - 1e-6)
+            loaded = commitments.loaded_before(until, product, visits)
             sizes[f"allocation/{name}/{product}/{until}"] = max(loaded - allowed, 0.0)
     return sizes
 

@@ -7,11 +7,12 @@ from keelplan.domain.plan import Call
 from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import leg_origin
 from keelplan.planning.differences import touched_vessels
-from keelplan.planning.mending import mend
+from keelplan.planning.fit_cargo import fit_cargo
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.repair.bench import Bench, with_calls
 from keelplan.planning.rounding import speed_steps
-from keelplan.planning.speeds import ON_TIME_HOURS, Sailing, ordered
-from keelplan.planning.stowing import fit_cargo
+from keelplan.planning.speeds import Sailing, ordered
+from keelplan.rules.tolerances import INSTANT_HOURS
 from keelplan.sea.chart import Place, Way
 
 # The hours to have in hand before a call, given the call with its speed and when its leg begins.
@@ -60,7 +61,7 @@ class Leg:
         """If nothing arrives in time, the cheapest that arrives soonest. None if the vessel is there already."""
         if not self.at_sea:
             return None
-        arrive_by = max(arrive_by, self.soonest(depart)) + ON_TIME_HOURS
+        arrive_by = max(arrive_by, self.soonest(depart)) + INSTANT_HOURS
         if self._was:
             as_planned = self._crossing.as_in(self._was, depart)
             if as_planned.arrival <= arrive_by:
@@ -120,8 +121,8 @@ def made_sailable(bench: Bench, plan: list[Call]) -> list[Call]:
     """A plan whose calls a search chose with no care for speeds. A call is put off only if no speed keeps it."""
     vessels = touched_vessels(bench.situation.plan, plan)
     vessels |= {violation.vessel for violation in bench.base.violations if violation.vessel}
-    plan = mend(bench.base, with_needed_speeds(bench, fit_cargo(bench.base, plan), vessels), vessels)
-    return mend(bench.base, with_needed_speeds(bench, plan, vessels), vessels)
+    plan = make_sailable(bench.base, with_needed_speeds(bench, fit_cargo(bench.base, plan), vessels), vessels)
+    return make_sailable(bench.base, with_needed_speeds(bench, plan, vessels), vessels)
 
 
 def _with_leg(call: Call, speed_kn: float | None, route: str | None) -> Call:

@@ -8,17 +8,16 @@ import numpy as np
 from keelplan.domain.business import Order, Purchase, Sale
 from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
 from keelplan.forecast.cost import port_cost
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import if_unserved
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.forecast.tanks import leeway
 from keelplan.risk.simulation.commitments import broken_commitments
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.runs import COSTS, KINDS, Runs
 from keelplan.risk.simulation.stocks import Levels, Stock
 from keelplan.risk.simulation.voyages import Log
+from keelplan.rules.tolerances import MEASUREMENT_SHARE, ROUNDING_HOURS
 
 
 def settle(forecast: Forecast, calls: Sequence[Call], log: Log, stocks: list[Stock], certain: bool) -> Runs:

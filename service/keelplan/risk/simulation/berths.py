@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.schedule import Schedule, floats, padded
 from keelplan.risk.simulation.world import World
+from keelplan.rules.tolerances import ROUNDING_HOURS
 
 
 class Berths:

@@ -6,12 +6,11 @@ import numpy as np
 
 from keelplan.domain.places import Port
 from keelplan.domain.plan import Call
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import ROUNDING_HOURS
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.voyages import Log
+from keelplan.rules.tolerances import MEASUREMENT_SHARE, ROUNDING_HOURS
 
 
 def broken_commitments(forecast: Forecast, calls: Sequence[Call], log: Log) -> dict[str, Array]:

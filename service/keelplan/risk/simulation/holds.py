@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keelplan.forecast.cargo import MEASUREMENT_SHARE, starts_afresh
+from keelplan.forecast.cargo import starts_afresh
 from keelplan.forecast.situation import pumping_hours
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.schedule import Schedule, floats
 from keelplan.risk.simulation.world import World
+from keelplan.rules.tolerances import MEASUREMENT_SHARE
 
 
 class Work(NamedTuple):

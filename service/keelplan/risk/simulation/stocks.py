@@ -11,12 +11,12 @@ from keelplan.domain.base import to_hours
 from keelplan.domain.business import Sale
 from keelplan.domain.places import Tank
 from keelplan.domain.plan import Call
-from keelplan.forecast.cargo import MEASUREMENT_SHARE
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
 from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.voyages import Log
 from keelplan.risk.simulation.world import World
+from keelplan.rules.tolerances import MEASUREMENT_SHARE
 
 
 class Levels(NamedTuple):

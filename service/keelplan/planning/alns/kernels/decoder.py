@@ -1,96 +1,163 @@
 """Turns routes into a timed plan and one figure for it. Whichever vessel can start first goes first."""
 
-from keelplan.planning.alns.kernels.layout import BY_COST, FAR, LIFTER, TASK_BITS, Problem, Routes, Work
-from keelplan.planning.alns.kernels.outlook import ABOARD, is_anchored, look_ahead
-from keelplan.planning.alns.kernels.serving import finish, serve
-from keelplan.planning.alns.kernels.starts import HELD, LOADED, SOURCE, next_start, stop_of
-from keelplan.planning.alns.kernels.stock import breach, reckon
+from keelplan.planning.alns.kernels import penalties
+from keelplan.planning.alns.kernels.layout import (
+    BY_COST,
+    FAR,
+    LIFTER,
+    NONE,
+    TASK_BITS,
+    Problem,
+    Routes,
+    Score,
+    Settings,
+    Work,
+)
+from keelplan.planning.alns.kernels.outlook import look_ahead
+from keelplan.planning.alns.kernels.serving import finish_route, serve
+from keelplan.planning.alns.kernels.starts import next_start
+from keelplan.planning.alns.kernels.stock import settle
+from keelplan.planning.alns.kernels.stops import is_anchored, stop_at, task_of
 from keelplan.planning.compiling import inlined, kernel
+from keelplan.rules.tolerances import MEASUREMENT_SHARE
 
-EVERY = -1
-# In units of the metric, which weighs as much as one leg costs.
-PER_CHANGE, OVER_BUDGET, COST_SHARE = 0.2, 60.0, 0.02
+EVERY_VESSEL = -1
+# In legs, of which a unit of the metric weighs one: a change, a change when only cost is asked for, and passing the
+# budget at all.
+PER_CHANGE = 0.2
+PER_CHANGE_BY_COST = 1e-3
+OVER_BUDGET = 60.0
+# Under a stability metric, the cost counts by this share, and by this factor where it is over the budget.
+COST_SHARE = 0.02
+OVER_BUDGET_FACTOR = 2
+# The share of a hold by which an allocation or a contract's volume may be passed. It is well within what the
+# evaluator forgives, which leaves room for rounding.
+VOLUME_SLACK_SHARE = MEASUREMENT_SHARE / 10
 
 
 @inlined
-def _reset(problem: Problem, work: Work, routes: Routes) -> None:
+def _reset_shore(problem: Problem, work: Work, routes: Routes) -> None:
     for number in range(len(problem.tanks)):
         stock = work.stocks[number]
-        stock.at, stock.time, stock.offset, stock.peak, stock.worst = problem.tanks[number].first, 0.0, 0.0, 0.0, 0.0
+        stock.point = problem.tanks[number].first_point
+        stock.time = 0.0
+        stock.offset = 0.0
+        stock.peak_breach = 0.0
+        stock.worst_excess = 0.0
     for port in range(len(problem.ports)):
-        work.visits[port] = 0
+        work.calls_made[port] = 0
         for berth in range(problem.ports[port].berths):
-            work.berths[port, berth] = 0.0
+            work.berth_free[port, berth] = 0.0
     for period in range(len(problem.periods)):
-        work.spare[period, 0] = work.spare[period, 1] = problem.periods[period, 1]
+        work.spare[period].if_least = problem.periods[period].allowed
+        work.spare[period].if_most = problem.periods[period].allowed
     for number in range(len(problem.contracts)):
-        work.volumes[number, 0], work.volumes[number, 1] = 0.0, problem.contracts[number].spare
-    if problem.terms[0].repairing:
+        work.volumes[number].delivered = 0.0
+        work.volumes[number].spare = problem.contracts[number].spare
+    if problem.settings[0].repairing:
         for v in range(len(problem.vessels)):
             for i in range(routes.lengths[v]):
                 stop = routes.stops[v, i]
-                work.anchored[stop & TASK_BITS] = is_anchored(problem.tasks[stop & TASK_BITS], stop)
+                work.anchored[stop & TASK_BITS] = is_anchored(task_of(problem, stop), stop)
 
 
 @inlined
-def _close(problem: Problem, work: Work) -> None:
-    terms, score = problem.terms[0], work.score[0]
+def _reset_ship(problem: Problem, work: Work, v: int) -> None:
+    vessel = problem.vessels[v]
+    ship = work.ships[v]
+    ship.position = 0
+    ship.place = vessel.place
+    ship.ready = vessel.free
+    ship.slot = vessel.first_slot
+    ship.discharges = vessel.discharges
+    # It comes up first, and has its start worked out then.
+    ship.start = -1.0
+    ship.calls_seen = NONE
+    for product in range(problem.settings[0].products):
+        cargo = work.cargo[v, product]
+        cargo.aboard = problem.holds[v, product].aboard
+        cargo.loaded_port = vessel.loaded_port
+        cargo.loaded_time = -1.0
+
+
+@inlined
+def _close_shore(problem: Problem, work: Work) -> None:
+    """Scores what is only known after the last call."""
+    settings = problem.settings[0]
+    score = work.score[0]
     for number in range(len(problem.tanks)):
-        reckon(problem.tanks[number], work.stocks[number], problem.curves, score, terms.end, terms.unit)
+        settle(problem.tanks[number], work.stocks[number], problem.curves, score, settings.end, settings.hold_size)
     for period in range(len(problem.periods)):
-        score.broken += breach(-work.spare[period, 0] - 1e-4 * terms.unit, terms.unit)
+        overdraft = -work.spare[period].if_least - VOLUME_SLACK_SHARE * settings.hold_size
+        score.violation += penalties.for_breach(overdraft, settings.hold_size)
     for number in range(1, len(problem.contracts)):
-        contract, delivered = problem.contracts[number], work.volumes[number, 0]
-        off = max(contract.least - delivered, delivered - contract.most) / terms.unit
-        if off > 1e-4:
-            score.broken += 0.02 + off
-    score.broken += 0.7 * (terms.offers and not score.offers)
+        contract = problem.contracts[number]
+        delivered = work.volumes[number].delivered
+        holds_off = max(contract.least - delivered, delivered - contract.most) / settings.hold_size
+        if holds_off > VOLUME_SLACK_SHARE:
+            score.violation += penalties.for_wrong_volume(holds_off)
+    if settings.has_offers and not score.offers_taken:
+        score.violation += penalties.NO_OFFER_TAKEN
+
+
+@inlined
+def _value_of(settings: Settings, score: Score, alone: bool) -> float:
+    """The one figure that is minimised, as money."""
+    value = settings.violation_penalty * score.violation
+    if settings.metric == BY_COST:
+        return value + score.cost + settings.leg_cost * score.changes * PER_CHANGE_BY_COST
+    if alone:
+        # The metric needs every route, so the changes stand in for it.
+        return value + score.cost + settings.leg_cost * score.changes
+    if score.cost > settings.cost_limit:
+        value += OVER_BUDGET * settings.leg_cost + OVER_BUDGET_FACTOR * (score.cost - settings.cost_limit)
+    value += settings.leg_cost * (score.stability_metric + PER_CHANGE * score.changes)
+    return value + COST_SHARE * score.cost
 
 
 @kernel
 def decode(problem: Problem, work: Work, routes: Routes, only: int) -> float:
-    """One vessel can be decoded alone, without tanks or berths. That is a quick way to rank insertions."""
-    terms, score, alone = problem.terms[0], work.score[0], only != EVERY
-    first, stop = (only, only + 1) if alone else (0, len(problem.vessels))
-    score.cost, score.broken, score.changes, score.facts, score.offers = (
-        terms.cost,
-        terms.broken,
-        terms.changes,
-        terms.facts,
-        0,
-    )
+    """Returns the routes' value.
+
+    `only` is EVERY_VESSEL, or one vessel to decode alone, without tanks or berths: a quick way to rank insertions.
+    """
+    settings = problem.settings[0]
+    score = work.score[0]
+    alone = only != EVERY_VESSEL
+    first_vessel = only if alone else 0
+    end_vessel = only + 1 if alone else len(problem.vessels)
+    score.cost = settings.empty_cost
+    score.violation = settings.empty_violation
+    score.changes = settings.empty_changes
+    score.stability_metric = settings.empty_stability_metric
+    score.offers_taken = 0
     if not alone:
-        _reset(problem, work, routes)
-    for v in range(first, stop):
-        vessel, ship = problem.vessels[v], work.ships[v]
-        ship.at, ship.place, ship.ready, ship.start, ship.stamp = 0, vessel.place, vessel.free, -1.0, -1
-        ship.slot, ship.discharges = vessel.first_slot, vessel.discharges
-        for product in range(terms.products):
-            cargo = work.cargo[v, product]
-            cargo[HELD], cargo[SOURCE], cargo[LOADED] = problem.holds[v, product, ABOARD], vessel.loaded_port, -1.0
-        if vessel.kind != LIFTER:
+        _reset_shore(problem, work, routes)
+    for v in range(first_vessel, end_vessel):
+        _reset_ship(problem, work, v)
+        if problem.vessels[v].kind != LIFTER:
             look_ahead(problem, work, routes, v, alone)
-    for period in range(0 if alone else len(problem.periods)):
-        work.spare[period, 2] = work.spare[period, 0]
+    if not alone:
+        for period in range(len(problem.periods)):
+            work.spare[period].if_all_least = work.spare[period].if_least
+
     while True:
-        v = first
-        for other in range(first + 1, stop):
-            v = other if work.ships[other].start < work.ships[v].start else v
+        v = first_vessel
+        for other in range(first_vessel + 1, end_vessel):
+            if work.ships[other].start < work.ships[v].start:
+                v = other
         ship = work.ships[v]
         if ship.start >= FAR:
             break
         # Its start stands unless another call has come to its port since that was worked out.
-        if ship.stamp >= 0:
-            next_stop = stop_of(problem, routes, v, ship.at)
-            if ship.stamp == work.visits[problem.tasks[next_stop & TASK_BITS].port]:
-                serve(problem, work, v, next_stop, alone)
+        if ship.calls_seen != NONE:
+            stop = stop_at(problem, routes, v, ship.position)
+            if ship.calls_seen == work.calls_made[task_of(problem, stop).port]:
+                serve(problem, work, v, stop, alone)
         ship.start = next_start(problem, work, routes, v, alone)
-    for v in range(first, stop):
-        finish(problem, work, v)
+
+    for v in range(first_vessel, end_vessel):
+        finish_route(problem, work, v)
     if not alone:
-        _close(problem, work)
-    value = terms.dear * score.broken
-    if terms.metric == BY_COST or alone:
-        return float(value + score.cost + terms.scale * score.changes * (1e-3 if terms.metric == BY_COST else 1.0))
-    over = OVER_BUDGET * terms.scale + 2 * (score.cost - terms.limit) if score.cost > terms.limit else 0.0
-    return float(value + over + terms.scale * (score.facts + PER_CHANGE * score.changes) + COST_SHARE * score.cost)
+        _close_shore(problem, work)
+    return _value_of(settings, score, alone)

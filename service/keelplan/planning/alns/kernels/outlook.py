@@ -1,183 +1,203 @@
 """What a route needs of each of its stops, before it meets the other routes: when, and with how much aboard."""
 
-from math import ceil
-
 from keelplan.planning.alns.kernels.layout import (
     CHARTER,
     FAR,
-    FREE_QUANTITY,
-    FREE_TIME,
     HASTY,
     HEEL_OUT,
-    SALE,
     TASK_BITS,
+    Outlook,
     Problem,
     Routes,
+    Task,
+    Vessel,
     Work,
 )
-from keelplan.planning.compiling import Array, inlined, kernel
+from keelplan.planning.alns.kernels.stops import (
+    allowed_from,
+    begins_hire,
+    is_anchored,
+    is_guest,
+    keeps_cooling,
+    keeps_quantity,
+    miles_to,
+    task_of,
+    usual_hours,
+)
+from keelplan.planning.compiling import inlined, kernel
+from keelplan.rules.cargo import least_heel
 
-CAPACITY, ROOM, ABOARD = 0, 1, 2
-LEAST, MOST, LEAST_LOAD, MOST_LOAD = 0, 1, 2, 3
 # Gas is kept for this many more hours than a leg is expected to take.
 SPARE_HOURS = 3
 
 
 @inlined
-def miles_to(problem: Problem, vessel: Array, place: int, task: Array, depart: float) -> float:
-    if vessel.kind >= SALE or (vessel.kind == CHARTER and task.loads):
-        return 0.0
-    row = problem.rough[place, task.port]
-    if row < 0:
-        return float(problem.miles[place, task.port])
-    bucket = min(int(max(depart, 0.0) / problem.terms[0].bucket_hours), problem.rough_miles.shape[1] - 1)
-    return float(problem.rough_miles[row, bucket])
+def wished_start(vessel: Vessel, task: Task, stop: int, outlook: Outlook, soonest: float, slowest: float) -> float:
+    """As slowly as leaves the rest of the route its service speed. A charter is hired as late as that allows.
 
-
-@inlined
-def usual_hours(problem: Problem, vessel: Array, task: Array) -> float:
-    if task.is_dock or task.old_vessel == vessel.key:
-        return float(task.hours)
-    deal = problem.deals[task.port, task.product]
-    quantity = min(vessel.size, task.most, deal.most)
-    return float(problem.ports[task.port].hours + deal.setup_hours + quantity * max(deal.pump, vessel.pump))
-
-
-@inlined
-def on_grid(port: Array, time: float) -> float:
-    return float(
-        port.first_start + port.step * ceil((time - port.first_start) / port.step - 1e-7) if port.step else time
-    )
-
-
-@inlined
-def is_anchored(task: Array, stop: int) -> bool:
-    return bool(task.old_vessel >= 0 and (task.time_locked or not stop & FREE_TIME))
-
-
-@inlined
-def keeps_quantity(task: Array, stop: int) -> bool:
-    return bool(task.old_vessel >= 0 and (task.quantity_locked or not stop & FREE_QUANTITY))
-
-
-@inlined
-def wished_start(vessel: Array, task: Array, stop: int, outlook: Array, soonest: float, leisurely: float) -> float:
-    """As slowly as leaves the rest of the route its service speed. A charter is hired as late as that allows."""
+    `soonest` and `slowest` are the arrivals at the vessel's most and least speed.
+    """
     if is_anchored(task, stop):
-        return float(max(soonest, task.planned))
-    if vessel.kind == CHARTER and task.loads and outlook.easy < FAR / 2:
-        leisurely = outlook.easy
-    return float(max(soonest, outlook.first, 0.0 if stop & HASTY else min(leisurely, outlook.easy)))
+        return max(soonest, task.planned)
+    if stop & HASTY:
+        wished = 0.0
+    elif begins_hire(vessel, task) and outlook.latest_at_service < FAR / 2:
+        wished = outlook.latest_at_service
+    else:
+        wished = min(slowest, outlook.latest_at_service)
+    return max(soonest, outlook.earliest, wished)
 
 
 @inlined
-def _windows(problem: Problem, work: Work, routes: Routes, v: int) -> None:
-    vessel, latest, easy, opens, closes = problem.vessels[v], FAR, FAR, 0.0, FAR
-    for i in range(routes.lengths[v] - 1, -1, -1):
-        stop, outlook = routes.stops[v, i], work.outlook[v, i]
-        task = problem.tasks[stop & TASK_BITS]
-        first, last = task.opens, task.closes
-        if task.loads:
-            first, last, opens, closes = max(first, opens), min(last, closes), 0.0, FAR
-        opens, closes = max(opens, task.pickup_opens), min(closes, task.pickup_closes)
-        if vessel.notice and task.old_vessel != vessel.key and (task.loads or vessel.kind != CHARTER):
-            first = max(first, vessel.notice)
-        last = task.planned if is_anchored(task, stop) else last
-        if i + 1 < routes.lengths[v] and vessel.kind < SALE:
-            miles = miles_to(problem, vessel, task.port, problem.tasks[routes.stops[v, i + 1] & TASK_BITS], first)
-            hours = usual_hours(problem, vessel, task)
-            latest, easy = latest - hours - miles / vessel.max_kn, easy - hours - miles / vessel.service_kn
-        else:
-            latest = easy = FAR
-        latest, easy = min(latest, last), min(easy, last)
-        outlook.first, outlook.latest, outlook.easy = first, latest, easy
-
-
-@inlined
-def _guesses(problem: Problem, work: Work, routes: Routes, v: int) -> None:
+def _find_windows(problem: Problem, work: Work, routes: Routes, v: int) -> None:
+    """Backwards along the route, since a later window limits the stops before it."""
     vessel = problem.vessels[v]
-    ready, place = vessel.free, vessel.place
+    latest = FAR
+    latest_at_service = FAR
+    # What the orders seen so far ask of the loading before them.
+    pickup_opens = 0.0
+    pickup_closes = FAR
+    for i in range(routes.lengths[v] - 1, -1, -1):
+        stop = routes.stops[v, i]
+        task = task_of(problem, stop)
+        opens = task.opens
+        closes = task.closes
+        if task.loads:
+            opens = max(opens, pickup_opens)
+            closes = min(closes, pickup_closes)
+            pickup_opens = 0.0
+            pickup_closes = FAR
+        pickup_opens = max(pickup_opens, task.pickup_opens)
+        pickup_closes = min(pickup_closes, task.pickup_closes)
+        if vessel.notice_hours and task.old_vessel != vessel.key and (task.loads or vessel.kind != CHARTER):
+            opens = max(opens, vessel.notice_hours)
+        if is_anchored(task, stop):
+            closes = task.planned
+        if i + 1 < routes.lengths[v] and not is_guest(vessel):
+            miles = miles_to(problem, vessel, task.port, task_of(problem, routes.stops[v, i + 1]), opens)
+            hours = usual_hours(problem, vessel, task)
+            latest = min(latest - hours - miles / vessel.max_kn, closes)
+            latest_at_service = min(latest_at_service - hours - miles / vessel.service_kn, closes)
+        else:
+            latest = min(FAR, closes)
+            latest_at_service = latest
+        outlook = work.outlook[v, i]
+        outlook.earliest = opens
+        outlook.latest = latest
+        outlook.latest_at_service = latest_at_service
+
+
+@inlined
+def _expect_starts(problem: Problem, work: Work, routes: Routes, v: int) -> None:
+    """As if no tank or berth held the vessel up."""
+    vessel = problem.vessels[v]
+    ready = vessel.free
+    place = vessel.place
     for i in range(routes.lengths[v]):
-        stop, outlook = routes.stops[v, i], work.outlook[v, i]
-        task = problem.tasks[stop & TASK_BITS]
+        stop = routes.stops[v, i]
+        task = task_of(problem, stop)
+        outlook = work.outlook[v, i]
         miles = miles_to(problem, vessel, place, task, ready)
         start = wished_start(vessel, task, stop, outlook, ready + miles / vessel.max_kn, ready + miles / vessel.min_kn)
-        outlook.guess = on_grid(problem.ports[task.port], start)
-        if vessel.kind < SALE:
-            ready, place = outlook.guess + usual_hours(problem, vessel, task), task.port
+        outlook.expected = allowed_from(problem, problem.ports[task.port], start)
+        if not is_guest(vessel):
+            ready = outlook.expected + usual_hours(problem, vessel, task)
+            place = task.port
 
 
 @inlined
 def _boiled_before(problem: Problem, work: Work, routes: Routes, v: int, i: int) -> float:
-    vessel, since = problem.vessels[v], problem.vessels[v].free
-    if not vessel.boil:
+    """The quantity to allow for on the leg into a stop."""
+    vessel = problem.vessels[v]
+    if not vessel.boils_per_hour:
         return 0.0
+    depart = vessel.free
     if i:
-        task = problem.tasks[routes.stops[v, i - 1] & TASK_BITS]
-        since = work.outlook[v, i - 1].guess + usual_hours(problem, vessel, task)
-    anchored = is_anchored(problem.tasks[routes.stops[v, i] & TASK_BITS], routes.stops[v, i])
-    return float(vessel.boil * (work.outlook[v, i].guess - since + (0 if anchored else SPARE_HOURS)))
+        previous = task_of(problem, routes.stops[v, i - 1])
+        depart = work.outlook[v, i - 1].expected + usual_hours(problem, vessel, previous)
+    hours = work.outlook[v, i].expected - depart
+    stop = routes.stops[v, i]
+    if not is_anchored(task_of(problem, stop), stop):
+        hours += SPARE_HOURS
+    return float(vessel.boils_per_hour * hours)
 
 
 @inlined
-def _needs(problem: Problem, work: Work, routes: Routes, v: int, product: int) -> None:
-    vessel, least, most = problem.vessels[v], 0.0, 0.0
+def _find_needs(problem: Problem, work: Work, routes: Routes, v: int, product: int) -> None:
+    """Backwards along the route: the least and the most to have aboard after each stop."""
+    vessel = problem.vessels[v]
+    least = most = 0.0
     for i in range(routes.lengths[v] - 1, -1, -1):
         stop = routes.stops[v, i]
-        number, task = stop & TASK_BITS, problem.tasks[stop & TASK_BITS]
-        sign = problem.signs[number, product]
-        if vessel.kind >= SALE or (sign < 0 and stop & HEEL_OUT):
+        task = task_of(problem, stop)
+        sign = problem.signs[stop & TASK_BITS, product]
+        if is_guest(vessel) or (sign < 0 and stop & HEEL_OUT):
             least = most = 0.0
-        work.needs[v, i, product, LEAST], work.needs[v, i, product, MOST] = least, most
+        need = work.needs[v, i, product]
+        need.least_aboard = least
+        need.most_aboard = most
         if sign > 0 or task.is_dock:
-            cooled = task.old_cooled and keeps_quantity(task, stop)
-            least = most = 0.0 if task.is_dock or cooled or vessel.kind == CHARTER else vessel.heel
+            needs_no_heel = task.is_dock or keeps_cooling(task, stop) or vessel.kind == CHARTER
+            least = most = 0.0 if needs_no_heel else vessel.heel
         elif sign < 0 and keeps_quantity(task, stop):
-            least, most = least + problem.old_moves[number, product], most + problem.old_moves[number, product]
+            least += problem.old_moves[stop & TASK_BITS, product]
+            most += problem.old_moves[stop & TASK_BITS, product]
         elif sign < 0:
-            deal = problem.deals[task.port, product]
-            least, most = least + (task.least if task.is_order else 0.0), most + min(task.most, deal.most)
-        boiled = _boiled_before(problem, work, routes, v, i) if most else 0.0
-        least, most = least + boiled, most + boiled
+            least += task.least
+            most += min(task.most, problem.handling[task.port, product].most)
+        if most:
+            boiled = _boiled_before(problem, work, routes, v, i)
+            least += boiled
+            most += boiled
 
 
 @inlined
 def _reserve(problem: Problem, work: Work, routes: Routes, v: int, product: int) -> None:
     """The least and the most that each loading will take out of an allocation."""
-    vessel, holds = problem.vessels[v], problem.holds[v, product]
-    lean = full = holds[ABOARD]
+    vessel = problem.vessels[v]
+    hold = problem.holds[v, product]
+    # What is aboard if every loading takes its least, and if every loading takes its most.
+    lean = full = hold.aboard
     for i in range(routes.lengths[v]):
-        stop, needs = routes.stops[v, i], work.needs[v, i, product]
-        number, task = stop & TASK_BITS, problem.tasks[stop & TASK_BITS]
+        stop = routes.stops[v, i]
+        task = task_of(problem, stop)
+        sign = problem.signs[stop & TASK_BITS, product]
+        need = work.needs[v, i, product]
+        need.least_load = need.most_load = 0.0
         boiled = _boiled_before(problem, work, routes, v, i)
-        lean, full = max(lean - boiled, 0.0), max(full - boiled, 0.0)
-        needs[LEAST_LOAD] = needs[MOST_LOAD] = 0.0
-        if problem.signs[number, product] < 0:
-            lean, full = max(lean - task.most, min(lean, needs[LEAST])), max(full - task.most, min(full, needs[LEAST]))
-        elif problem.signs[number, product] > 0:
-            if vessel.kind >= SALE:
-                needs[LEAST_LOAD] = needs[MOST_LOAD] = vessel.least
-            else:
-                lean, full = (0.0, 0.0) if vessel.kind == CHARTER else (lean, full)
-                gas = vessel.cool_gas if full < vessel.heel - 1e-3 * vessel.size else 0.0
-                floor = vessel.fill_min * holds[CAPACITY]
-                arriving, lean = max(lean, full), min(max(needs[LEAST], floor, lean), holds[ROOM])
-                full = min(max(needs[MOST], floor, full), holds[ROOM])
-                needs[LEAST_LOAD], needs[MOST_LOAD] = max(lean - arriving, 0.0) + gas, max(full - arriving, 0.0) + gas
-            if keeps_quantity(task, stop) and task.old_vessel == vessel.key:
-                needs[LEAST_LOAD] = needs[MOST_LOAD] = problem.old_moves[number, product]
-            deal = problem.deals[task.port, product]
-            for period in range(deal.periods, deal.periods_end):
-                if work.outlook[v, i].guess < problem.periods[period, 0]:
-                    work.spare[period, 0] -= needs[LEAST_LOAD]
-                    work.spare[period, 1] -= needs[MOST_LOAD]
+        lean = max(lean - boiled, 0.0)
+        full = max(full - boiled, 0.0)
+        if sign < 0:
+            lean = max(lean - task.most, min(lean, need.least_aboard))
+            full = max(full - task.most, min(full, need.least_aboard))
+        if sign <= 0:
+            continue
+        if is_guest(vessel):
+            need.least_load = need.most_load = vessel.least
+        else:
+            if vessel.kind == CHARTER:
+                lean = full = 0.0
+            gas = vessel.cooling_gas if full < least_heel(vessel.heel, vessel.size) else 0.0
+            least_fill = vessel.fill_min * hold.capacity
+            arriving = max(lean, full)
+            lean = min(max(need.least_aboard, least_fill, lean), hold.room)
+            full = min(max(need.most_aboard, least_fill, full), hold.room)
+            need.least_load = max(lean - arriving, 0.0) + gas
+            need.most_load = max(full - arriving, 0.0) + gas
+        if keeps_quantity(task, stop) and task.old_vessel == vessel.key:
+            need.least_load = need.most_load = problem.old_moves[stop & TASK_BITS, product]
+        handling = problem.handling[task.port, product]
+        for period in range(handling.periods, handling.periods_end):
+            if work.outlook[v, i].expected < problem.periods[period].until:
+                work.spare[period].if_least -= need.least_load
+                work.spare[period].if_most -= need.most_load
 
 
 @kernel
 def look_ahead(problem: Problem, work: Work, routes: Routes, v: int, alone: bool) -> None:
-    _windows(problem, work, routes, v)
-    _guesses(problem, work, routes, v)
-    for product in range(problem.terms[0].products):
-        _needs(problem, work, routes, v, product)
+    _find_windows(problem, work, routes, v)
+    _expect_starts(problem, work, routes, v)
+    for product in range(problem.settings[0].products):
+        _find_needs(problem, work, routes, v, product)
         if len(problem.periods) and not alone:
             _reserve(problem, work, routes, v, product)

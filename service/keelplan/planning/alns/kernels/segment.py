@@ -2,46 +2,53 @@
 
 from math import log
 
-from keelplan.planning.alns.kernels.decoder import EVERY, decode
-from keelplan.planning.alns.kernels.editing import WEIGHT, copy, insert, remove, take_note
+from keelplan.planning.alns.kernels.decoder import EVERY_VESSEL, decode
+from keelplan.planning.alns.kernels.editing import copy, insert, remove, take_note
 from keelplan.planning.alns.kernels.insertion import GREEDY, INSERTIONS, repair
-from keelplan.planning.alns.kernels.layout import Bench, Problem, Routes, Work
+from keelplan.planning.alns.kernels.layout import Problem, Routes, Scratch, Work
 from keelplan.planning.alns.kernels.local_search import improve
 from keelplan.planning.alns.kernels.removal import REMOVALS, WORST, destroy, weigh
 from keelplan.planning.chance import below, uniform
 from keelplan.planning.compiling import Array, entry, expanded, kernel
 
-CURRENT, BEST = 0, 1
-SCORE, USES = 1, 2  # columns of the operators' table, after the weight
 # What an operator earns for a new best solution, a better one, and a worse one that is accepted.
-FOR_BEST, FOR_BETTER, FOR_ACCEPTED = 33, 9, 13
-# The local search is for solutions within this many temperatures of the current one.
-PROMISING, LOCAL_TRIES = 3, 12
+FOR_BEST = 33
+FOR_BETTER = 9
+FOR_ACCEPTED = 13
+# The local search makes so many tries, on solutions within so many temperatures of the current one.
+LOCAL_TRIES = 12
+PROMISING = 3
+# Two values that differ by less than this share of a leg's cost are the same.
+SAME_VALUE_SHARE = 1e-9
+UNLIMITED = 1 << 20
 
 
 @kernel
-def _spin(operators: Array, first: int, count: int, chance: Array) -> int:
+def _draw(operators: Array, first: int, count: int, random: Array) -> int:
+    """One of these rows, by weight."""
     total = 0.0
     for row in range(first, first + count):
-        total += operators[row, 0]
-    total *= uniform(chance)
+        total += operators[row].weight
+    total *= uniform(random)
     for row in range(first, first + count - 1):
-        total -= operators[row, 0]
+        total -= operators[row].weight
         if total < 0:
             return row
     return first + count - 1
 
 
 @expanded
-def _weigh_by_cost(problem: Problem, work: Work, bench: Bench, routes: Routes) -> None:
+def _weigh_by_cost(problem: Problem, work: Work, scratch: Scratch, routes: Routes) -> None:
     """By what each stop's route would be worth without it."""
     for v in range(len(routes.lengths)):
-        whole = decode(problem, work, routes, v) if routes.lengths[v] else 0.0
+        if not routes.lengths[v]:
+            continue
+        whole = decode(problem, work, routes, v)
         for i in range(routes.lengths[v]):
             stop = routes.stops[v, i]
             remove(routes.stops, routes.lengths, v, i)
-            noise = problem.terms[0].scale * uniform(bench.chance)
-            bench.seen[v, i, WEIGHT] = decode(problem, work, routes, v) - whole + noise
+            noise = problem.settings[0].leg_cost * uniform(scratch.random)
+            scratch.seen[v, i].weight = decode(problem, work, routes, v) - whole + noise
             insert(routes.stops, routes.lengths, v, i, stop)
 
 
@@ -49,44 +56,59 @@ def _weigh_by_cost(problem: Problem, work: Work, bench: Bench, routes: Routes) -
 def run_segment(
     problem: Problem,
     work: Work,
-    bench: Bench,
-    solutions: tuple[Routes, Routes, Routes],
-    values: Array,
+    scratch: Scratch,
+    current: Routes,
+    best: Routes,
+    trial: Routes,
     operators: Array,
-    setting: Array,
-) -> None:
-    """The setting is: iterations, temperature, and the most stops to remove, or 0 only to insert all that pays.
+    segments: Array,
+) -> float:
+    """Runs the one Segment in `segments`. It returns the best routes' value, and leaves them decoded.
 
-    It leaves the best solution decoded.
+    The rows of `operators` are the removals and then the insertions.
     """
-    (current, best, trial), chance, temperature, most = solutions, bench.chance, setting[1], int(setting[2])
-    values[BEST] = decode(problem, work, best, EVERY)
-    for _ in range(int(setting[0])):
-        values[CURRENT] = decode(problem, work, current, EVERY)
+    segment = segments[0]
+    random = scratch.random
+    negligible = SAME_VALUE_SHARE * problem.settings[0].leg_cost
+    best_value = decode(problem, work, best, EVERY_VESSEL)
+    for _ in range(segment.iterations):
+        current_value = decode(problem, work, current, EVERY_VESSEL)
         copy(current, trial)
-        take_note(work, bench, trial)
-        for number in range(len(bench.had)):
-            bench.had[number] = bench.placed[number]
-        removal, insertion = _spin(operators, 0, REMOVALS, chance), _spin(operators, REMOVALS, INSERTIONS, chance)
-        count = 1 + below(chance, most) if most else 0
-        if removal == WORST:
-            _weigh_by_cost(problem, work, bench, trial)
+        take_note(work, scratch, trial)
+        for number in range(len(scratch.placed)):
+            scratch.was_placed[number] = scratch.placed[number]
+
+        removal = _draw(operators, 0, REMOVALS, random)
+        insertion = _draw(operators, REMOVALS, INSERTIONS, random)
+        if segment.most_removed:
+            removed = 1 + below(random, segment.most_removed)
+            most_inserted = 2 * removed + 3
+            inserting = insertion - REMOVALS
         else:
-            weigh(problem, work, bench, trial, removal)
-        destroy(problem, bench, trial, count)
-        value = repair(
-            problem, work, bench, trial, insertion - REMOVALS if most else GREEDY, 2 * count + 3 if most else 1 << 20
-        )
-        if value < values[CURRENT] + PROMISING * temperature:
-            value = improve(problem, work, bench, trial, value, LOCAL_TRIES)
-        earned, is_new = 0, abs(value - values[CURRENT]) > 1e-9 * problem.terms[0].scale
-        if value < values[CURRENT] - temperature * log(uniform(chance)):
-            earned = is_new * (FOR_BETTER if value < values[CURRENT] else FOR_ACCEPTED)
+            removed = 0
+            most_inserted = UNLIMITED
+            inserting = GREEDY
+        if removal == WORST:
+            _weigh_by_cost(problem, work, scratch, trial)
+        else:
+            weigh(problem, work, scratch, trial, removal)
+        destroy(problem, scratch, trial, removed)
+        value = repair(problem, work, scratch, trial, inserting, most_inserted)
+        if value < current_value + PROMISING * segment.temperature:
+            value = improve(problem, work, scratch, trial, value, LOCAL_TRIES)
+
+        reward = 0
+        if value < current_value - segment.temperature * log(uniform(random)):
             copy(trial, current)
-            if value < values[BEST] - 1e-9 * problem.terms[0].scale:
-                earned, values[BEST] = FOR_BEST, value
+            if value < best_value - negligible:
                 copy(trial, best)
-        for row in (removal, insertion):
-            operators[row, SCORE] += earned
-            operators[row, USES] += 1 if row <= REMOVALS + GREEDY else 2  # The others take twice as long.
-    decode(problem, work, best, EVERY)
+                best_value = value
+                reward = FOR_BEST
+            elif abs(value - current_value) > negligible:
+                reward = FOR_BETTER if value < current_value else FOR_ACCEPTED
+        operators[removal].reward += reward
+        operators[removal].uses += 1
+        operators[insertion].reward += reward
+        # The other insertions take twice as long.
+        operators[insertion].uses += 1 if insertion == REMOVALS + GREEDY else 2
+    return decode(problem, work, best, EVERY_VESSEL)

@@ -1,202 +1,166 @@
-"""When a vessel's next stop can start, and the least and the most that it should move."""
+"""When a vessel's next stop can start."""
 
-from keelplan.planning.alns.kernels.layout import (
-    ALL,
-    CHARTER,
-    FAR,
-    LIFTER,
-    NEEDED,
-    PATIENT,
-    PURCHASE,
-    SALE,
-    SHARE_SHIFT,
-    TASK_BITS,
-    Problem,
-    Routes,
-    Work,
-)
-from keelplan.planning.alns.kernels.outlook import (
-    CAPACITY,
-    LEAST,
-    MOST,
-    ROOM,
+from keelplan.planning.alns.kernels.layout import FAR, LIFTER, NONE, PATIENT, TASK_BITS, Problem, Routes, Work
+from keelplan.planning.alns.kernels.outlook import wished_start
+from keelplan.planning.alns.kernels.quantities import move_range
+from keelplan.planning.alns.kernels.stock import limit_of, time_of_level
+from keelplan.planning.alns.kernels.stops import (
+    allowed_before,
+    allowed_from,
+    arrival,
+    begins_hire,
     is_anchored,
-    keeps_quantity,
     miles_to,
-    on_grid,
+    stop_at,
+    task_of,
     usual_hours,
-    wished_start,
 )
-from keelplan.planning.alns.kernels.stock import level_at, limit_of, time_of
-from keelplan.planning.compiling import Array, inlined
-
-HELD, MUST, MAY, SOURCE, LOADED = range(5)  # columns of `work.cargo`
-
-
-@inlined
-def stop_of(problem: Problem, routes: Routes, v: int, i: int) -> int:
-    return int(problem.vessels[v].task if problem.vessels[v].kind == LIFTER else routes.stops[v, i])
+from keelplan.planning.compiling import inlined
+from keelplan.rules.calendar import runs_into
+from keelplan.rules.tolerances import EDGE_HOURS, INSTANT_HOURS
+from keelplan.rules.voyage import after_boil_off
 
 
 @inlined
-def arrival(problem: Problem, vessel: Array, depart: float, hours: float) -> float:
-    time = depart + hours
-    for span in range(vessel.outages, vessel.outages_end):
-        if problem.spans[span, 0] < time and problem.spans[span, 1] > depart:
-            time += problem.spans[span, 1] - max(problem.spans[span, 0], depart)
-    return time
-
-
-@inlined
-def needs_cooling(vessel: Array, task: Array, stop: int, aboard: float) -> bool:
-    lacking = vessel.kind == CHARTER or aboard < vessel.heel - min(1e-3 * vessel.size, vessel.heel / 2)
-    return bool(vessel.heel and task.loads and (lacking or (task.old_cooled and keeps_quantity(task, stop))))
-
-
-@inlined
-def bounds(
-    problem: Problem, work: Work, v: int, stop: int, product: int, aboard: float, alone: bool
-) -> tuple[float, float]:
-    """Of the quantity, as far as the vessel and its route go."""
-    vessel, number, task = problem.vessels[v], stop & TASK_BITS, problem.tasks[stop & TASK_BITS]
-    sign, deal, share = problem.signs[number, product], problem.deals[task.port, product], stop >> SHARE_SHIFT
-    holds, needs = problem.holds[v, product], work.needs[v, work.ships[v].at, product]
-    wanted = FAR  # by the tank, until the end
-    if deal.tank >= 0 and not alone:
-        tank = problem.tanks[deal.tank]
-        wanted = sign * (
-            level_at(tank, work.stocks[deal.tank], problem.curves, problem.terms[0].end) - limit_of(tank, sign)
-        )
-        wanted = max(wanted + 1e-4 * tank.most, deal.least) if wanted > tank.slack else 0.0
-    if vessel.kind >= SALE:
-        least, most = (task.least, task.most) if vessel.kind == PURCHASE else (vessel.least, vessel.most)
-        gain = task.price - vessel.price if vessel.kind == PURCHASE else vessel.price
-        floor, ceiling = (least, most) if product == vessel.product else (0.0, 0.0)
-        least, most = floor, ceiling if gain > 0 else min(floor or FAR, ceiling)
-    elif sign > 0:
-        room = holds[ROOM] - aboard
-        gas = vessel.cool_gas if needs_cooling(vessel, task, stop, aboard) else 0.0
-        most = min(needs[MOST] - aboard, room)
-        if share == ALL and 0 < wanted < FAR and vessel.kind != CHARTER:
-            most = max(most, min(wanted, room))
-        least = min(max(needs[LEAST], vessel.fill_min * holds[CAPACITY]) - aboard, room) if most > 0 else 0.0
-        least, most = (max(least, 0.0) + gas, max(most, least) + gas) if most > 0 else (0.0, 0.0)
-        floor, ceiling = least, room + gas
-    else:
-        least = min(max(task.least if task.is_order else 0.0, aboard - vessel.fill_left * holds[CAPACITY]), aboard)
-        most = ceiling = max(min(aboard - needs[LEAST], task.most), least)
-        if not task.is_order and share != ALL:
-            most = min(most, wanted) * (1.0 if share == NEEDED else 1 - (share - 0.5) / 5)
-        floor, most = least, max(most, least)
-    if keeps_quantity(task, stop):
-        old, leeway = problem.old_moves[number, product], 9e-4 * holds[CAPACITY]
-        if floor - leeway <= old <= ceiling + leeway or task.quantity_locked:
-            return old, old
-    return min(least, deal.most), min(most, deal.most)
+def _note_move_ranges(problem: Problem, work: Work, v: int, stop: int, start: float, alone: bool) -> None:
+    """For each product that goes to or from a tank, if the call started then."""
+    vessel = problem.vessels[v]
+    task = task_of(problem, stop)
+    for product in range(problem.settings[0].products):
+        if problem.signs[stop & TASK_BITS, product] and problem.handling[task.port, product].tank != NONE:
+            cargo = work.cargo[v, product]
+            aboard = 0.0
+            if not begins_hire(vessel, task):
+                aboard = after_boil_off(cargo.aboard, vessel.boils_per_hour, start - work.ships[v].ready)
+            cargo.least_move, cargo.most_move = move_range(problem, work, v, stop, product, aboard, alone)
 
 
 @inlined
 def _wait_for_tanks(problem: Problem, work: Work, v: int, stop: int, soonest: float, start: float) -> float:
     """Before any tank reaches its limit if that can be, and not before each can give or take what has to move."""
-    task, outlook = problem.tasks[stop & TASK_BITS], work.outlook[v, work.ships[v].at]
-    hours, urgent, needed, wished = problem.ports[task.port].hours, FAR, 0.0, 0.0
-    for product in range(problem.terms[0].products):
-        sign, deal, cargo = (
-            problem.signs[stop & TASK_BITS, product],
-            problem.deals[task.port, product],
-            work.cargo[v, product],
-        )
-        if sign and cargo[MAY] and deal.tank >= 0:
-            tank, stock = problem.tanks[deal.tank], work.stocks[deal.tank]
-            far_side, since = limit_of(tank, -sign), max(soonest, stock.time)
-            urgent = min(urgent, time_of(tank, stock, problem.curves, limit_of(tank, sign), sign, since))
-            must = cargo[MUST] - tank.slack / 2
-            then = time_of(tank, stock, problem.curves, far_side + sign * must, sign, since + hours)
-            if must > 0 and then < FAR:
-                needed = max(needed, then - hours if then > since + hours else 0.0)
+    task = task_of(problem, stop)
+    port = problem.ports[task.port]
+    hours = port.call_hours
+    urgent = FAR  # when the first tank reaches the limit that this call keeps it from
+    needed = 0.0  # from when the least can move
+    wished = 0.0  # for a patient stop: from when the most can move
+    for product in range(problem.settings[0].products):
+        sign = problem.signs[stop & TASK_BITS, product]
+        handling = problem.handling[task.port, product]
+        cargo = work.cargo[v, product]
+        if sign and cargo.most_move and handling.tank != NONE:
+            tank = problem.tanks[handling.tank]
+            stock = work.stocks[handling.tank]
+            other_limit = limit_of(tank, -sign)
+            since = max(soonest, stock.time)
+            urgent = min(urgent, time_of_level(tank, stock, problem.curves, limit_of(tank, sign), sign, since))
+            least = cargo.least_move - tank.slack / 2
+            end = time_of_level(tank, stock, problem.curves, other_limit + sign * least, sign, since + hours)
+            if least > 0 and since + hours < end < FAR:
+                needed = max(needed, end - hours)
             if stop & PATIENT:
-                wished = max(
-                    wished,
-                    time_of(tank, stock, problem.curves, far_side + sign * cargo[MAY], sign, since + hours) - hours,
-                )
+                level = other_limit + sign * cargo.most_move
+                wished = max(wished, time_of_level(tank, stock, problem.curves, level, sign, since + hours) - hours)
         elif sign > 0 and stop & PATIENT:
-            for period in range(deal.periods, deal.periods_end - 1):
-                wished = max(
-                    wished, problem.periods[period, 0] if not wished and problem.periods[period, 0] > start else 0.0
-                )
+            # It waits for the next period's allocation.
+            for period in range(handling.periods, handling.periods_end - 1):
+                if not wished and problem.periods[period].until > start:
+                    wished = max(wished, problem.periods[period].until)
+
     if problem.vessels[v].kind == LIFTER:
-        end = problem.terms[0].end
-        start = wished = urgent = (
-            min(urgent, end - usual_hours(problem, problem.vessels[v], task)) if urgent < end - 1e-6 else FAR
-        )
+        horizon = problem.settings[0].end
+        if urgent < horizon - INSTANT_HOURS:
+            urgent = min(urgent, horizon - usual_hours(problem, problem.vessels[v], task))
+        else:
+            urgent = FAR
+        start = wished = urgent
     if not is_anchored(task, stop):
-        port = problem.ports[task.port]
-        urgent = on_grid(port, urgent + 1e-6) - port.step if urgent < FAR else FAR
-        start = max(
-            min(max(start, min(wished, outlook.latest) if min(wished, urgent) < FAR else 0.0), urgent),
-            soonest,
-            outlook.first,
-        )
+        outlook = work.outlook[v, work.ships[v].position]
+        if urgent < FAR:
+            urgent = allowed_before(problem, port, urgent)
+        if min(wished, urgent) < FAR:
+            start = max(start, min(wished, outlook.latest))
+        start = max(min(start, urgent), soonest, outlook.earliest)
     return max(start, needed)
 
 
 @inlined
-def _free_berth(problem: Problem, work: Work, v: int, stop: int, start: float, alone: bool) -> float:
-    vessel, task = problem.vessels[v], problem.tasks[stop & TASK_BITS]
-    port, hours = problem.ports[task.port], usual_hours(problem, vessel, task)
+def _after_blocks(problem: Problem, first_row: int, end_row: int, start: float, hours: float) -> float:
+    for row in range(first_row, end_row):
+        span = problem.spans[row]
+        if runs_into(start + INSTANT_HOURS, start + hours, span.since, span.until):
+            start = span.until
+    return start
+
+
+@inlined
+def _after_anchored_calls(problem: Problem, work: Work, v: int, port: int, start: float, hours: float) -> float:
+    """A call that is free to move lets those that stay put go first, if it has the time."""
+    gap_hours = problem.ports[port].gap_hours
+    latest = work.outlook[v, work.ships[v].position].latest
+    for number in range(len(problem.tasks)):
+        other = problem.tasks[number]
+        if work.anchored[number] and other.port == port:
+            free = other.planned + other.hours + gap_hours
+            if other.planned < start + hours + gap_hours and start < free <= latest:
+                start = free
+    return start
+
+
+@inlined
+def _wait_for_port(problem: Problem, work: Work, v: int, stop: int, start: float, alone: bool) -> float:
+    """The first start from then on that the calendar allows, with a berth and clear of outages."""
+    vessel = problem.vessels[v]
+    task = task_of(problem, stop)
+    port = problem.ports[task.port]
+    hours = usual_hours(problem, vessel, task)
+    anchored = is_anchored(task, stop)
     if not alone:
         free = FAR
         for berth in range(port.berths):
-            free = min(free, work.berths[task.port, berth])
-        start = start if is_anchored(task, stop) and free - start < 0.03 else max(start, free)
+            free = min(free, work.berth_free[task.port, berth])
+        if not (anchored and free - start < EDGE_HOURS):
+            start = max(start, free)
+    gives_way = problem.settings[0].repairing and port.berths == 1 and not (alone or anchored)
+    # Each step can move the start into what another forbids, so they repeat until none moves it.
     before = -1.0
     while before != start:
-        before = start = on_grid(port, start)
-        for first, last in ((vessel.outages, vessel.outages_end), (port.blocks, port.blocks_end)):
-            for span in range(first, last):
-                if problem.spans[span, 0] < start + hours - 0.03 and problem.spans[span, 1] > start + 1e-6:
-                    start = problem.spans[span, 1]
-        if problem.terms[0].repairing and port.berths == 1 and not (alone or is_anchored(task, stop)):
-            # It lets the calls that stay put go first, if it has the time.
-            for number in range(len(problem.tasks)):
-                other = problem.tasks[number]
-                if work.anchored[number] and other.port == task.port:
-                    free = other.planned + other.hours + port.gap
-                    if (
-                        other.planned < start + hours + port.gap
-                        and start < free <= work.outlook[v, work.ships[v].at].latest
-                    ):
-                        start = free
+        start = allowed_from(problem, port, start)
+        before = start
+        start = _after_blocks(problem, vessel.outages, vessel.outages_end, start, hours)
+        start = _after_blocks(problem, port.blocked, port.blocked_end, start, hours)
+        if gives_way:
+            start = _after_anchored_calls(problem, work, v, task.port, start, hours)
     return start
 
 
 @inlined
 def next_start(problem: Problem, work: Work, routes: Routes, v: int, alone: bool) -> float:
-    vessel, ship = problem.vessels[v], work.ships[v]
-    if ship.at >= (routes.stops.shape[1] if vessel.kind == LIFTER else routes.lengths[v]):
+    """FAR if the vessel has no more stops."""
+    vessel = problem.vessels[v]
+    ship = work.ships[v]
+    length = routes.stops.shape[1] if vessel.kind == LIFTER else routes.lengths[v]
+    if ship.position >= length:
         return FAR
-    stop, outlook = stop_of(problem, routes, v, ship.at), work.outlook[v, ship.at]
-    task = problem.tasks[stop & TASK_BITS]
+    stop = stop_at(problem, routes, v, ship.position)
+    task = task_of(problem, stop)
+    outlook = work.outlook[v, ship.position]
     if vessel.kind == LIFTER:
-        outlook.first, outlook.latest, outlook.easy = vessel.notice, FAR, FAR
+        outlook.earliest = vessel.notice_hours
+        outlook.latest = FAR
+        outlook.latest_at_service = FAR
     miles = miles_to(problem, vessel, ship.place, task, ship.ready)
     soonest = arrival(problem, vessel, ship.ready, miles / vessel.max_kn)
-    if is_anchored(task, stop) and soonest - task.planned < 0.03:
+    if is_anchored(task, stop) and soonest - task.planned < EDGE_HOURS:
         soonest = min(soonest, task.planned)
     soonest = max(soonest, task.earliest)
     start = wished_start(vessel, task, stop, outlook, soonest, ship.ready + miles / vessel.min_kn)
-    ship.stamp = work.visits[task.port]
+    ship.calls_seen = work.calls_made[task.port]
     if not alone:
-        for product in range(problem.terms[0].products):
-            cargo = work.cargo[v, product]
-            if problem.signs[stop & TASK_BITS, product] and problem.deals[task.port, product].tank >= 0:
-                aboard = (
-                    0.0
-                    if vessel.kind == CHARTER and task.loads
-                    else max(cargo[HELD] - vessel.boil * (start - ship.ready), 0.0)
-                )
-                cargo[MUST], cargo[MAY] = bounds(problem, work, v, stop, product, aboard, alone)
+        _note_move_ranges(problem, work, v, stop, start, alone)
         start = _wait_for_tanks(problem, work, v, stop, soonest, start)
-    if vessel.kind == LIFTER and start >= problem.terms[0].end:
+    if vessel.kind == LIFTER and start >= problem.settings[0].end:
         return FAR
-    return min(_free_berth(problem, work, v, stop, min(start, FAR / 2), alone), FAR / 2)
+    # A stop that can never start is still decoded, at half of FAR, so that it is punished and not skipped.
+    start = _wait_for_port(problem, work, v, stop, min(start, FAR / 2), alone)
+    return min(start, FAR / 2)

@@ -7,27 +7,38 @@ from math import ceil
 from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call, in_time_order
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.situation import ROUNDING_HOURS, Situation
+from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import timeline
 from keelplan.forecast.whereabouts import with_plan
+from keelplan.planning.fit_cargo import fit_cargo
 from keelplan.planning.speeds import set_speeds
-from keelplan.planning.stowing import fit_cargo
+from keelplan.rules.calendar import calendar_of
+from keelplan.rules.tolerances import MINUTE_HOURS, ROUNDING_HOURS
 
 
 def to_minute(hours: float) -> datetime:
     return from_hours(round(hours * 60) / 60)
 
 
-def mend(base: Forecast, plan: list[Call], exact: Collection[str] = ()) -> list[Call]:
+def to_minute_from(hours: float) -> datetime:
+    """The next whole minute, unless the last was under a second ago."""
+    return to_minute(hours + 0.49 * MINUTE_HOURS)
+
+
+def make_sailable(base: Forecast, plan: list[Call], exact: Collection[str] = ()) -> list[Call]:
     """Trims cargoes to what fits, and moves each call to when it can start.
 
     Vessels in `exact`, and any that slip, are left without even a tolerated slip.
     """
-    boils, fitted = any(vessel.boil_off for vessel in base.situation.scenario.vessels), fit_cargo(base, plan)
+    boils = any(vessel.boil_off for vessel in base.situation.scenario.vessels)
+    fitted = fit_cargo(base, plan)
     # A later call finds less gas aboard, and a cool-down makes the next call later.
     for _ in range(len(plan) + 1):
         plan = _push_back(base, fitted, set(exact))
-        if not boils or plan == fitted or (fitted := fit_cargo(base, plan)) == plan:
+        if not boils or plan == fitted:
+            break
+        fitted = fit_cargo(base, plan)
+        if fitted == plan:
             break
     return plan
 
@@ -40,12 +51,12 @@ def catch_up(
     late = {violation.vessel for violation in base.violations if violation.kind == "delay" and violation.vessel}
     late.update(resailed)
     plan = _push_back(base, set_speeds(base, plan, late, None), set(late))
-    return mend(base, set_speeds(base, plan, late, {call.id: spare_hours for call in plan}), late)
+    return make_sailable(base, set_speeds(base, plan, late, {call.id: spare_hours for call in plan}), late)
 
 
 def _push_back(base: Forecast, plan: list[Call], exact: set[str]) -> list[Call]:
     scenario = base.situation.scenario
-    plan = [call if call.id in base.situation.begun else _on_grid(base.situation, call) for call in plan]
+    plan = [call if call.id in base.situation.begun else _at_allowed_start(base.situation, call) for call in plan]
     # A moved call can change who is first at a berth, so this repeats; each round settles at least one call.
     for _ in range(len(plan) + 1):
         situation = with_plan(base, plan)
@@ -63,15 +74,15 @@ def _next_minute(hours: float) -> datetime:
     return from_hours(ceil(hours * 60 - 1e-4) / 60)
 
 
-def _on_grid(situation: Situation, call: Call) -> Call:
-    port = situation.scenario.port_by_id[call.port]
-    if not port.start_every_hours:
+def _at_allowed_start(situation: Situation, call: Call) -> Call:
+    calendar = calendar_of(situation.scenario.port_by_id[call.port], situation.start)
+    if not calendar.limits_starts or calendar.allows(call.start_hours):
         return call
-    start = situation.on_grid(port, call.start_hours)
-    return call.revised(start=from_hours(start)) if start - call.start_hours > ROUNDING_HOURS / 2 else call
+    return call.revised(start=from_hours(calendar.next_start(call.start_hours)))
 
 
 def _slipped(situation: Situation, tolerance: float, carriers: Collection[str]) -> dict[str, float]:
+    """The new start of each of these carriers' calls that cannot keep its own."""
     voyages, guests = timeline(situation, tolerance)
     visits = (visit for voyage in (*voyages.values(), guests) for visit in voyage)
     return {v.call.id: v.start for v in visits if v.slip > 0 and not v.begun and v.call.vessel in carriers}
@@ -81,5 +92,6 @@ def with_speeds(base: Forecast, plan: list[Call], spare_hours: float) -> list[Ca
     """A plan whose calls were chosen with no care for speeds. Vessels whose calls are as they were keep theirs."""
     old = {call.id: call for call in base.situation.plan}
     new = {call.id: call for call in plan}
-    differing = (call for own, other in ((old, new), (new, old)) for call in own.values() if other.get(call.id) != call)
-    return catch_up(base, spare_hours, plan, {call.vessel for call in differing})
+    changed = {call.vessel for call in old.values() if new.get(call.id) != call}
+    changed |= {call.vessel for call in new.values() if old.get(call.id) != call}
+    return catch_up(base, spare_hours, plan, changed)

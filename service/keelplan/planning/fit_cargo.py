@@ -29,21 +29,28 @@ def fit_cargo(base: Forecast, plan: list[Call]) -> list[Call]:
 
 
 def _fit_route(situation: Situation, place: Whereabouts, calls: list[Call]) -> list[Call]:
-    vessel, aboard, time = place.vessel, place.aboard, max(place.free, situation.now)
+    vessel = place.vessel
+    aboard = place.aboard
+    time = max(place.free, situation.now)
     kept: list[Call] = []
     for call in calls:
         if call.order and not situation.order_of(call):
             continue
-        fitted, hours = as_ordered(situation, call), max(call.start_hours - time, 0.0)
+        fitted = as_ordered(situation, call)
+        hours = max(call.start_hours - time, 0.0)
         arriving = boiled(vessel, aboard, hours)
         if vessel.cool_down and call.loads and not call.cool_down and heel_lacking(vessel, arriving):
             lacking = vessel.cool_down.heel + vessel.boils_per_hour * hours - sum(aboard.values())
-            if kept and not vessel.charter and (eased := _discharging_less(situation, vessel, kept[-1], lacking)):
-                kept[-1], arriving = eased, dict.fromkeys(vessel.capacity, vessel.cool_down.heel)
+            # It keeps its heel back from the last discharge if it may, and is cooled otherwise.
+            eased = None
+            if kept and not vessel.charter:
+                eased = _discharging_less(situation, vessel, kept[-1], lacking)
+            if eased:
+                kept[-1] = eased
+                arriving = dict.fromkeys(vessel.capacity, vessel.cool_down.heel)
             else:
-                fitted = fitted.revised(
-                    cool_down=True, load={p: q + vessel.cool_down.quantity for p, q in call.load.items()}
-                )
+                load = {product: quantity + vessel.cool_down.quantity for product, quantity in call.load.items()}
+                fitted = fitted.revised(cool_down=True, load=load)
         fitted = _trimmed(situation, vessel, arriving, fitted)
         if fitted.moves or not call.moves or fitted.pin:
             kept.append(fitted)
@@ -56,7 +63,9 @@ def _fit_route(situation: Situation, place: Whereabouts, calls: list[Call]) -> l
 
 
 def as_ordered(situation: Situation, call: Call) -> Call:
-    order, moves = situation.order_of(call), call.moves
+    """With its quantity brought inside its order's range."""
+    order = situation.order_of(call)
+    moves = call.moves
     if order and (off := quantity_off(order, -moves.get(order.product, 0.0))):
         return call.moving(moves | {order.product: moves.get(order.product, 0.0) + off})
     return call
@@ -64,7 +73,8 @@ def as_ordered(situation: Situation, call: Call) -> Call:
 
 def _discharging_less(situation: Situation, vessel: Vessel, call: Call, less: float) -> Call | None:
     """None if its order does not allow that."""
-    product, order = next(iter(vessel.capacity)), situation.order_of(call)
+    product = next(iter(vessel.capacity))
+    order = situation.order_of(call)
     quantity = rounded(call.discharge.get(product, 0.0) - less, vessel.size)
     if quantity <= 0 or call.pin == "call" or (order and quantity_off(order, quantity)):
         return None
@@ -72,17 +82,21 @@ def _discharging_less(situation: Situation, vessel: Vessel, call: Call, less: fl
 
 
 def _trimmed(situation: Situation, vessel: Vessel, arriving: Holds, call: Call) -> Call:
+    """With quantities that fit the holds and the least fill, and a speed that the vessel can make."""
     if call.cool_down and not (vessel.cool_down and call.loads):
         call = call.revised(cool_down=None)
-    moves, (_, aboard, misfit) = call.moves, stow(situation, vessel, arriving, call)
+    moves = call.moves
+    hold = stow(situation, vessel, arriving, call)
     for product, quantity in moves.items():
         size = vessel.capacity.get(product, 0.0)
-        short = vessel.fill.min * size - aboard[product] if quantity > 0 else 0.0
-        if matters(vessel, product, change := short if short > 0 else -misfit.get(product, 0.0)):
+        short = vessel.fill.min * size - hold.aboard[product]
+        change = short if quantity > 0 and short > 0 else -hold.misfit.get(product, 0.0)
+        if matters(vessel, product, change):
             moves[product] = rounded(quantity + change, size) if size else 0.0
     if moves != call.moves:
         call = call.moving(moves)
-        call = call.revised(cool_down=None) if cooling_gas(vessel, call) >= sum(call.load.values()) else call
+        if cooling_gas(vessel, call) >= sum(call.load.values()):
+            call = call.revised(cool_down=None)
     if call.speed_kn and call.speed_kn != (possible := ordered_speed(vessel, call)):
         call = call.revised(speed_kn=possible)
     return call
