@@ -30,7 +30,7 @@ class RepairParams:
     # Up to this many calls, open orders and vessels together, the whole problem is one model.
     whole_size: int = 16
     # Nodes of HiGHS's search tree for each goal: in the whole model, and in a part of the plan.
-    whole_nodes: int = 1_000
+    whole_nodes: int = 300
     part_nodes: int = 20
     # Where a model is only exact near the plan that it starts from, it is solved again from its own answer.
     refinements: int = 3
@@ -41,6 +41,8 @@ class RepairParams:
     iterations_per_call: int = 15
     least_iterations: int = 300
     most_iterations: int = 500
+    # No round is begun once this many calls have been evaluated, from the start of the repair.
+    search_calls: int = 120_000
     # How long the search goes on while the best repair still has a violation, and once it has none.
     while_broken = Patience(rounds=4, idle_rounds=2)
     once_mended = Patience(rounds=2, idle_rounds=1)
