@@ -17,16 +17,22 @@ STEP_HOURS = 3
 # The way is plotted again after this many miles, and sooner near a corner.
 REPLOT_NM = 20
 # Until a vessel has shown its speed it is given the usual one, which counts as so many hours of its own.
-USUAL_KN, USUAL_HOURS = 15.5, 12.0
-MEMORY_HOURS = 48
+USUAL_KN = 15.5
+USUAL_HOURS = 12.0
+MEMORY_HOURS = 120
+# The latest speed counts for this much beside the remembered one, after a day's gap. It is the first sign of a change.
+LATEST_SPEED_SHARE = 0.6
+# No vessel keeps a very high or low speed to the end: it is drawn this far towards a cruising speed.
+CRUISING_KN = 16.5
+CRUISING_SHARE = 0.12
 # Miles sailed for each mile of the shortest way.
-STRETCH = 1.04
+STRETCH = 1.05
 # Slowing down, the pilot and the wait for a berth, as a share of the time at sea and at the most.
-APPROACH_SHARE, APPROACH_HOURS = 0.15, 12.0
+APPROACH_SHARE = 0.6
+APPROACH_HOURS = 14.0
 # A vessel that is making no headway is expected to wait on for as long as it has, within these limits.
-LEAST_WAIT_HOURS, MOST_WAIT_HOURS = 12.0, 24.0
-# The range allows for this long a wait for the slot.
-LONG_WAIT_HOURS = 96.0
+LEAST_WAIT_HOURS = 20.0
+MOST_WAIT_HOURS = 34.0
 LONGEST_GAP_HOURS = 24.0
 
 
@@ -121,22 +127,30 @@ class Estimator:
         way, crow_nm = (self._way.next or self._way).from_point(fix.point), distance_nm(fix.point, self._destination)
         if crow_nm <= BERTH_RADIUS_NM:
             return Estimate(crow_nm, fix.time, fix.time, fix.time, (), "arrived")
-        speed_kn = self._miles / self._hours
+        speed_kn = self._expected_kn(fix)
         sailing = STRETCH * way.remaining_nm / speed_kn
         waiting = 0.0
         if self._idle_since is not None:
             waiting = min(max(fix.time - self._idle_since, LEAST_WAIT_HOURS), MOST_WAIT_HOURS)
+        approach = min(APPROACH_SHARE * sailing, APPROACH_HOURS)
         # A track shows an arrival only with the first fix after it.
         unseen = self._gap_hours / 2
-        hours = sailing + spread.canal_hours(way.canals) + min(APPROACH_SHARE * sailing, APPROACH_HOURS) + waiting
-        earliest = sailing - spread.at_sea(sailing, way.canals).early_hours
-        latest = hours + unseen
-        for other in (way, *routings.still_open(self._behind, self._ways)):
-            longer = sailing + STRETCH * (other.remaining_nm - self._ways[self._routing].remaining_nm) / speed_kn
-            longer = sailing if other is way else max(longer, sailing)
-            latest = max(latest, longer + spread.at_sea(longer, other.canals).late_hours + LONG_WAIT_HOURS + waiting)
-        times = (fix.time + hours + unseen, fix.time + earliest, fix.time + latest)
-        return Estimate(way.remaining_nm, *times, tuple(sorted(way.canals)), "waiting" if waiting else "under_way")
+        eta = fix.time + sailing + spread.canal_hours(way.canals) + approach + waiting + unseen
+
+        longest_nm = max(other.remaining_nm for other in (self._way, *routings.still_open(self._behind, self._ways)))
+        detour_hours = max(longest_nm - self._ways[self._routing].remaining_nm, 0.0) / speed_kn
+        early, late = spread.without_a_plan(sailing, way.canals, speed_kn, detour_hours, waiting)
+        soonest = fix.time + (1 - spread.GAINED_SHARE) * way.remaining_nm / speed_kn
+        state = "waiting" if waiting else "under_way"
+        return Estimate(way.remaining_nm, eta, max(eta - early, soonest), eta + late, tuple(sorted(way.canals)), state)
+
+    def _expected_kn(self, fix: Sighted) -> float:
+        speed_kn = self._miles / self._hours
+        if self._idle_since is None and fix.sog_kn is not None and UNDER_WAY_KN <= fix.sog_kn <= FASTEST_KN:
+            # Frequent fixes have shown a change already, and one of them would only add its noise.
+            weight = LATEST_SPEED_SHARE * self._gap_hours / LONGEST_GAP_HOURS
+            speed_kn += weight * (fix.sog_kn - speed_kn)
+        return speed_kn + CRUISING_SHARE * (CRUISING_KN - speed_kn)
 
 
 def _within_reach(earlier: Sighted, later: Sighted) -> bool:

@@ -17,7 +17,7 @@ GATES = {
     "bosporus": (28.9, 41.08, 29.2, 41.17),
 }
 # Those that a vessel may go round instead, and the hours that one usually loses in them.
-CANALS = {"panama": 30.0, "suez": 16.0}
+CANALS = {"panama": 40.0, "suez": 10.0}
 
 
 def passings(track: Track, strait: str) -> list[float]:
