@@ -121,8 +121,9 @@ class LegGauge:
     def __init__(self, situation: Situation, vessel: Vessel, visit: Visit, index: int) -> None:
         assert visit.way
         self.situation, self.vessel_id, self.visit, self.index, self.way = situation, vessel.id, visit, index, visit.way
-        self.track, self.hindrances = visit.way.track, situation.hindrances(vessel.id, visit.way)
+        self.track, self.hindrances = visit.way.track, situation.hindrances_at_sea(vessel.id, visit.way)
         self.ordered_kn = ordered_speed(vessel, visit.call)
+        self.least_kn = vessel.speed_kn.min
         self.corridor_nm = max(CORRIDOR_NM, CORRIDOR_SHARE * self.track.length_nm)
         ports = situation.scenario.port_by_id
         self.berth_nm, near = ports[visit.call.port].berth_radius_nm, 3 * ANCHORAGE_NM / self.track.length_nm
@@ -151,7 +152,7 @@ class LegGauge:
             moored = overdue and distance_nm(point, self.track.points[0]) <= self.first_berth_nm
             share = max(0.0 if moored else share, self.least_share)
         # Once there, it may anchor or drift off to wait; it is not late for that until its call is due.
-        if was == 1 and fix.time < self.visit.start - 2 * (1 - share) * self.way.distance_nm / self.ordered_kn:
+        if was == 1 and fix.time < self.slot - 2 * (1 - share) * self.way.distance_nm / self.ordered_kn:
             share = 1.0
         speed_kn = passage.speed_made(self.ordered_kn) if passage else self.ordered_kn
         arrival = arrival_from(fix.time, share, self.way, speed_kn, passage, self.hindrances)
@@ -185,3 +186,7 @@ class LegGauge:
     def arrival(self, time: float, share: float, speed_kn: float) -> float:
         passage = self.situation.passage(self.vessel_id, self.visit.after)
         return arrival_from(time, share, self.way, speed_kn, passage, self.hindrances)
+
+    def steady_arrival(self, time: float, share: float) -> float:
+        """At the speed that is ordered now, whatever was ordered before."""
+        return arrival_from(time, share, self.way, self.ordered_kn, None, self.hindrances)

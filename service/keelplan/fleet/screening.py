@@ -1,6 +1,6 @@
 """Whether to believe a fix: jumps, two ships on one MMSI, and clocks that leap."""
 
-from keelplan.domain.base import when
+from keelplan.domain.base import duration, when
 from keelplan.domain.vessels import Vessel
 from keelplan.fleet.placing import Alongside, Placement, Placer
 from keelplan.fleet.tracker import Doubt, Fix, Tracker
@@ -22,7 +22,7 @@ def within_reach(vessel: Vessel, earlier: Fix, later: Fix) -> bool:
 def jump_reason(vessel: Vessel, known: Fix, fix: Fix) -> str:
     miles = distance_nm((known.lon, known.lat), (fix.lon, fix.lat))
     return (
-        f"position jump: {vessel.id} cannot be {miles:,.0f} nm from where it was {fix.time - known.time:.1f} h "
+        f"position jump: {vessel.id} cannot be {miles:,.0f} nm from where it was {duration(fix.time - known.time)} "
         "earlier; another ship may be using its MMSI"
     )
 
@@ -35,7 +35,8 @@ def clock_leap_reason(vessel: Vessel, tracker: Tracker, fix: Fix, now: float, so
     moved_nm = distance_nm((last.lon, last.lat), (fix.lon, fix.lat))
     if moved_nm > RIVAL_HOURS * vessel.speed_kn.max or (sog_kn is not None and sog_kn < UNDER_WAY_KN):
         return None
-    return f"time: {when(fix.time)} is {fix.time - last.time:.0f} h after {vessel.id} was at much the same position"
+    since = duration(fix.time - last.time)
+    return f"time: {when(fix.time, now)} is {since} after {vessel.id} was at much the same position"
 
 
 def surprise_nm(doubt: Doubt, placer: Placer, fix: Fix, placement: Placement) -> float:

@@ -67,6 +67,28 @@ class Stay:
 
 
 @dataclass(slots=True)
+class Run:
+    """Some hours under way, and the speed that they show for calm water."""
+
+    since: float
+    until: float
+    speed_kn: float
+
+
+@dataclass(slots=True)
+class Logbook:
+    """How a vessel has sailed one leg, and how often its port has had a new time for that. Revisions leave it."""
+
+    after: str
+    fix: Fix  # at which the next run begins
+    booked: float  # the start of the call, when it was last looked at
+    runs: list[Run] = field(default_factory=list)  # of the last few days
+    best_kn: float = 0.0
+    is_slipping: bool = False
+    moves: int = 0
+
+
+@dataclass(slots=True)
 class Tracker:
     last: Fix | None = None  # the latest that is believed
     streak: int = 0
@@ -87,3 +109,4 @@ class Tracker:
     astray: Fix | None = None  # the first of a run of fixes that are on no track
     lookout: Lookout | None = None
     stay: Stay | None = None
+    logbook: Logbook | None = None

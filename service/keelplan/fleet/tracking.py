@@ -7,7 +7,7 @@ from keelplan.domain.base import RejectedError, figure, when
 from keelplan.domain.events import PositionEvent
 from keelplan.domain.problems import require_known
 from keelplan.domain.vessels import Vessel
-from keelplan.fleet import berthing, rerouting, screening
+from keelplan.fleet import berthing, logbook, rerouting, screening
 from keelplan.fleet.berthing import Sailed
 from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.pace import paced_arrival
@@ -24,6 +24,7 @@ THINNING_HOURS = 10 / 60
 OFF_TRACK_FIXES = 3
 # A vessel is silent after so many of its usual gaps. No gap over a day is usual, and each fix wears a long one down.
 SILENT_GAPS, LONGEST_GAP_HOURS, GAP_KEPT = 2, 25, 0.8
+SPARSE_HOURS = 12
 # Slow steaming is worth a warning if it will use up the time in hand this soon, and then lose this much.
 NOTICE_HOURS, WORRYING_HOURS = 24, 6
 
@@ -121,13 +122,14 @@ class Tracking:
         current = tracker.held.mark if tracker.held and tracker.held.after == visit.after else passage and passage.mark
         mark = Mark(fix.time, placement.share, cause, current.made_kn if current else None)
         arrival = paced_arrival(tracker, placer, placement, mark, passage, believed.sog_kn)
+        logbook.note_fix(tracker, placer.leg(placement.leg), placement, fix)
         if tracker.stay or placement.port_nm < inf:
             berthing.note_stay(self.outbox, tracker, placer, fix, placement)
         if self.state.warnings or (tracker.pace and tracker.pace.easing_kn):
             self._warn_if_slow(tracker, placer, placement, mark, arrival)
         if abs(arrival - visit.start) >= situation.tolerance and tracker.streak and not overruled:
             self._note_doubt(tracker, placer, placement, fix, passage)
-        if arrival - visit.start >= situation.tolerance and self.policy.confirm_hours:
+        if arrival - visit.start >= situation.tolerance and self._needs_confirming(tracker, visit, passage, fix):
             if tracker.held is None:
                 tracker.held_since = fix.time
             tracker.held = Sighting(visit.after, mark)
@@ -170,10 +172,20 @@ class Tracking:
                 if state.warnings:
                     self.outbox.clear("silent", name, f"{name} has no call to sail to.")
             elif now - heard >= silent_hours and (tracker or self._vessels[name].mmsi):
-                since = f"since {when(heard)}" if tracker and tracker.last else "at all; check its MMSI"
+                since = f"since {when(heard, now)}" if tracker and tracker.last else "at all; check its MMSI"
                 self.outbox.warn(
                     "silent", name, f"{name} has sent no position {since}. It is taken to follow the plan."
                 )
+
+    def _needs_confirming(self, tracker: Tracker, visit: Visit, passage: Passage | None, fix: Fix) -> bool:
+        """Where fixes are far apart, more of a known slip is believed at once, and so is one just before the call."""
+        if not self.policy.confirm_hours:
+            return False
+        is_sparse = tracker.gap_hours >= max(SPARSE_HOURS, self.policy.confirm_hours)
+        if not is_sparse or tracker.streak <= screening.ESTABLISHED:
+            return True
+        is_known = visit.slip > 0 or (passage is not None and (passage.urged or passage.promised is not None))
+        return not is_known and visit.planned > fix.time + tracker.gap_hours
 
     def _is_off_hire(self, name: str, voyage: list[Visit]) -> bool:
         now = self.state.situation.now
@@ -234,7 +246,7 @@ class Tracking:
         if hours_left <= NOTICE_HOURS and leg.arrival(mark.time, mark.share, easing_kn) - leg.slot >= WORRYING_HOURS:
             speeds = f"makes {easing_kn:.1f} kn, and must be back at {leg.ordered_kn:g} kn"
             call = f"to be in time for call {leg.visit.call.id}"
-            self.outbox.warn("slow", vessel, f"{vessel} {speeds} by {when(mark.time + hours_left)} {call}.")
+            self.outbox.warn("slow", vessel, f"{vessel} {speeds} by {when(mark.time + hours_left, mark.time)} {call}.")
 
     def _off_track(self, vessel: Vessel, tracker: Tracker, fix: Fix) -> None:
         tracker.off_track += 1
@@ -249,10 +261,11 @@ class Tracking:
         situation = self.state.situation
         tracker.streak = 0
         tracker.held = tracker.pace = tracker.stay = tracker.lookout = tracker.stopped_since = None
+        tracker.logbook = None
         passages = situation.passages.get(vessel.id, {})
         for after, passage in passages.items():
             if passage.mark and passage.mark.cause:
-                passages[after] = replace(passage, mark=None)
+                passages[after] = replace(passage, mark=None, promised=None)
 
     def _note_doubt(
         self, tracker: Tracker, placer: Placer, placement: Placement, fix: Fix, passage: Passage | None

@@ -54,6 +54,7 @@ class Passage:
     earlier_speeds: tuple[tuple[float, float], ...] = ()  # (until, knots) of the orders that revisions replaced
     urged: bool = False  # Told to speed up on this leg; if it still falls short, it is taken to be unable to.
     origin: Turn | None = None  # if it has turned off the way that it set out on
+    promised: float | None = None  # The arrival that its record makes likely. No repair counts on a sooner one.
 
     def speed_made(self, ordered_kn: float) -> float:
         if self.mark is None or self.mark.made_kn is None:
@@ -221,6 +222,15 @@ class Situation:
         return self.vessel_outages.get(vessel, []) + self.port_outages.get(port, [])
 
     def hindrances(self, vessel: str, way: Way) -> list[Hindrance]:
+        """With a promised arrival as a gate at the port."""
+        found = self.hindrances_at_sea(vessel, way)
+        for passage in self.passages.get(vessel, {}).values():
+            if passage.promised and passage.mark and way.corners[-1] == self.chart.point(passage.port):
+                miles = max(way.distance_nm - GATE_NM, 0.0), way.distance_nm
+                found.append(Hindrance(*miles, passage.mark.time, passage.promised, 1, True, passage.mark.cause or ""))
+        return found
+
+    def hindrances_at_sea(self, vessel: str, way: Way) -> list[Hindrance]:
         found: list[Hindrance] = []
         if self.waves.cells and (stretches := self.waves.along(way.track, way.distance_nm)).all:
             found = Hindrances(stretches)

@@ -1,0 +1,124 @@
+"""A slip that a vessel's fixes show on the way to its next call, and what speed can still do about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+from keelplan.domain.vessels import Vessel
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.orders import window_of
+from keelplan.forecast.situation import Mark, Passage, Situation, ordered_speed
+from keelplan.forecast.timeline import Visit
+from keelplan.sea.chart import Way
+from keelplan.sea.sailing import sail
+
+# The horizons of the policy's rebook_last_day_hours and rebook_near_hours.
+LAST_DAY_HOURS = 24
+NEAR_HOURS = 96
+# Further off than this, lost time is made good at sea if a modest rise in speed will do it.
+DISTANT_HOURS = 168
+MODEST_RISE_SHARE = 0.1
+# All that a slip breaks unless it reaches a tank, a slot or a cargo.
+SLIP_KINDS = ("late", "delay", "berth")
+
+
+def least_move_hours(situation: Situation, start: float) -> float:
+    """The least slip that is worth a new time to the port, for a call that is booked to start then."""
+    policy = situation.scenario.policy
+    ahead_hours = start - situation.now
+    if ahead_hours > NEAR_HOURS:
+        return policy.rebook_far_hours
+    if ahead_hours > LAST_DAY_HOURS:
+        return policy.rebook_near_hours
+    return policy.rebook_last_day_hours
+
+
+@dataclass(frozen=True)
+class Approach:
+    """A vessel's next call, and its latest fix on the leg there."""
+
+    situation: Situation
+    vessel: Vessel
+    visit: Visit
+    way: Way
+    passage: Passage
+    mark: Mark
+
+    @property
+    def ordered_kn(self) -> float:
+        return ordered_speed(self.vessel, self.visit.call)
+
+    @property
+    def booked(self) -> float:
+        """The start that the port has, or is about to be given."""
+        return max(self.visit.planned, self.passage.promised or -inf)
+
+    @property
+    def closes(self) -> float:
+        """The end of the window that the call is booked in. Infinite if there is none left to keep."""
+        order = self.situation.order_of(self.visit.call)
+        if order is None:
+            return inf
+        closes = window_of(order)[1]
+        return closes if self.visit.planned < closes + self.situation.tolerance else inf
+
+    @property
+    def falls_short(self) -> bool:
+        """It was told to speed up and is forecast not to, so that no repair can ask for more."""
+        return self.passage.urged and self.passage.speed_made(self.vessel.speed_kn.max) < self.vessel.speed_kn.max
+
+    @property
+    def arrival(self) -> float:
+        """As forecast, whatever has been promised."""
+        if self.passage.promised is None:
+            return self.visit.leg.arrival
+        return min(self.arrival_at(self.passage.speed_made(self.ordered_kn)), self.visit.leg.arrival)
+
+    def arrival_at(self, speed_kn: float) -> float:
+        """If it made this speed from now on, whatever has been promised."""
+        leg_nm = self.way.distance_nm
+        time = max(self.situation.now, self.visit.depart)
+        hindrances = self.situation.hindrances_at_sea(self.vessel.id, self.way)
+        return sail(time, self.visit.leg.share_now * leg_nm, leg_nm, speed_kn, hindrances).time
+
+    def is_kept_by_speed(self) -> bool:
+        """Whether the slip is one for the master to make good, and not one to trouble the port with."""
+        visit = self.visit
+        speeds = self.vessel.speed_kn
+        is_small = visit.slip < least_move_hours(self.situation, visit.planned)
+        is_distant = visit.planned - self.situation.now > DISTANT_HOURS
+        if self.falls_short or not (is_small or is_distant):
+            return False
+        if visit.outage_hours or visit.berth_hours or self.booked > visit.planned:
+            return False
+        modest_kn = max((1 + MODEST_RISE_SHARE) * self.ordered_kn, speeds.service)
+        return self.arrival_at(min(modest_kn, speeds.max)) <= visit.planned
+
+
+def approaches_of(forecast: Forecast) -> Iterator[Approach]:
+    """Of the vessels that have sent a fix on their present leg."""
+    situation = forecast.situation
+    for name in situation.passages:
+        visit = next((visit for visit in forecast.voyages.get(name, ()) if not visit.begun), None)
+        if visit is None or visit.way is None:
+            continue
+        passage = situation.passage(name, visit.after)
+        if passage and passage.mark and passage.mark.cause:
+            yield Approach(situation, situation.scenario.vessel_by_id[name], visit, visit.way, passage, passage.mark)
+
+
+def starts_to_keep(forecast: Forecast) -> list[str]:
+    """The calls that a repair is to reach by speed, and not to move. Other trouble there frees them."""
+    situation = forecast.situation
+    others = [violation for violation in forecast.violations if violation.kind not in SLIP_KINDS]
+    kept = []
+    for approach in approaches_of(forecast):
+        call = approach.visit.call
+        if approach.visit.slip <= 0 or any(other.port == call.port or other.vessel == call.vessel for other in others):
+            continue
+        outages = {outage.cause for outage in situation.vessel_outages.get(call.vessel, ())}
+        # A call that is booked outside its window may yet be brought back into it.
+        is_outside = call.order is not None and approach.closes == inf
+        if outages.isdisjoint(approach.visit.causes) and not is_outside and approach.is_kept_by_speed():
+            kept.append(call.id)
+    return kept
