@@ -11,6 +11,7 @@ from keelplan.fleet import (
     gauges,
     news,
     proposals,
+    rebooking,
     relevance,
     rolling,
     stops,
@@ -317,9 +318,11 @@ class Fleet:
         self._evaluate()
         if self._settle():
             self._evaluate()
+        if rebooking.update_promises(self.state, self._forecast):
+            self._evaluate()
         watch.review(self._outbox, self._forecast)
         unscheduled.review(self._outbox, self._forecast)
-        if not stops.repair_can_wait(self.state, self._forecast):
+        if not rebooking.repair_can_wait(self.state, self._forecast):
             self._repairs.consider(self._forecast)
 
     def _evaluate(self) -> None:
