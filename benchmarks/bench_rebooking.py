@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import fmean, median
 
 from keelplan.runtime.codec import encode
-from keelplan.runtime.solver import Solver
+from keelplan.runtime.solving.solver import Solver
 from support.real_voyages import Terms, read_voyages, replayed
 
 SOONER_HOURS = 72

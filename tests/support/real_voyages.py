@@ -11,7 +11,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.fleet.placing import SAME_SPOT_NM
 from keelplan.forecast.eta import Sighted
 from keelplan.planning.request import Answer, Request
-from keelplan.runtime.replay import Replay
+from keelplan.runtime.offline.replay import Replay
 from keelplan.sea.geo import distance_nm
 from keelplan.sea.lanes import lane_between
 from keelplan.sea.track import Track

@@ -12,8 +12,10 @@ from keelplan.sea.straits import canals_ahead
 
 # A vessel that makes less than this share of a speed that it was urged to is not following the order.
 OBEYING_SHARE = 0.95
-# Even such a vessel may yet make this much more than its best speed so far, and find a way this much shorter.
-RESERVE_SHARE = 0.1
+# Even such a vessel may yet make more than its best speed so far, the more so the further off its call is.
+RESERVE_SHARE = 0.05
+RESERVE_SHARE_PER_DAY = 0.02
+# And any vessel may find a way this much shorter than the one that it is forecast along.
 SHORT_CUT_SHARE = 0.05
 # A slow spell seldom lasts, so a promise counts on this much of the way back to the best speed.
 RECOVERY_SHARE = 0.3
@@ -58,11 +60,13 @@ class Record:
 
     def soonest_arrival(self) -> float:
         """A time before this is lost beyond reasonable doubt."""
+        now = self.approach.situation.now
         speed_kn = self.approach.vessel.speed_kn.max
         if self.book.best_kn and self.is_lagging:
-            speed_kn = min((1 + RESERVE_SHARE) * self.book.best_kn, speed_kn)
+            reserve = RESERVE_SHARE + RESERVE_SHARE_PER_DAY * max(self.approach.booked - now, 0.0) / 24
+            speed_kn = min((1 + reserve) * self.book.best_kn, speed_kn)
         arrival = self.approach.arrival_at(speed_kn)
-        return arrival - SHORT_CUT_SHARE * (arrival - self.approach.situation.now)
+        return arrival - SHORT_CUT_SHARE * (arrival - now)
 
     def likely_arrival(self) -> float:
         """Late enough that the vessel makes it more often than not."""

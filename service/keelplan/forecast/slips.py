@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.evaluator import Forecast
-from keelplan.forecast.orders import window_of
-from keelplan.forecast.situation import Mark, Passage, Situation, ordered_speed
+from keelplan.forecast.orders import if_served, window_of
+from keelplan.forecast.situation import ROUNDING_HOURS, Mark, Passage, Situation, ordered_speed
 from keelplan.forecast.timeline import Visit
 from keelplan.sea.chart import Way
-from keelplan.sea.sailing import sail
+from keelplan.sea.sailing import fuel_t_per_hour, sail
 
 # The horizons of the policy's rebook_last_day_hours and rebook_near_hours.
 LAST_DAY_HOURS = 24
@@ -67,7 +68,7 @@ class Approach:
         """It was told to speed up and is forecast not to, so that no repair can ask for more."""
         return self.passage.urged and self.passage.speed_made(self.vessel.speed_kn.max) < self.vessel.speed_kn.max
 
-    @property
+    @cached_property
     def arrival(self) -> float:
         """As forecast, whatever has been promised."""
         if self.passage.promised is None:
@@ -77,22 +78,50 @@ class Approach:
     def arrival_at(self, speed_kn: float) -> float:
         """If it made this speed from now on, whatever has been promised."""
         leg_nm = self.way.distance_nm
-        time = max(self.situation.now, self.visit.depart)
         hindrances = self.situation.hindrances_at_sea(self.vessel.id, self.way)
-        return sail(time, self.visit.leg.share_now * leg_nm, leg_nm, speed_kn, hindrances).time
+        return sail(self._sails_from, self.visit.leg.share_now * leg_nm, leg_nm, speed_kn, hindrances).time
 
     def is_kept_by_speed(self) -> bool:
         """Whether the slip is one for the master to make good, and not one to trouble the port with."""
         visit = self.visit
-        speeds = self.vessel.speed_kn
         is_small = visit.slip < least_move_hours(self.situation, visit.planned)
         is_distant = visit.planned - self.situation.now > DISTANT_HOURS
         if self.falls_short or not (is_small or is_distant):
             return False
         if visit.outage_hours or visit.berth_hours or self.booked > visit.planned:
             return False
-        modest_kn = max((1 + MODEST_RISE_SHARE) * self.ordered_kn, speeds.service)
-        return self.arrival_at(min(modest_kn, speeds.max)) <= visit.planned
+        if self.arrival_at(self.vessel.speed_kn.max) > visit.planned:
+            return False
+
+        # The other choice is to move the call inside its window, which may take some speed too.
+        moved = min(self.arrival, self.closes)
+        modest_kn = max((1 + MODEST_RISE_SHARE) * self._needed_kn(moved), self.vessel.speed_kn.service)
+        if self._needed_kn(visit.planned) > modest_kn:
+            return False
+        change_cost = self.situation.scenario.policy.change_cost
+        if change_cost is not None and self._fuel_cost(visit.planned) - self._fuel_cost(moved) > change_cost:
+            return False
+        return moved == self.arrival or self._is_worth_the_window()
+
+    def _is_worth_the_window(self) -> bool:
+        """Whether being late would cost more than the fuel. If not, the repair has to weigh the two."""
+        order = self.situation.order_of(self.visit.call)
+        assert order
+        terms = if_served(order, self.arrival, order.quantity.min)
+        return terms.miss > 0 or terms.penalty >= self._fuel_cost(self.closes) - self._fuel_cost(self.arrival)
+
+    def _needed_kn(self, arrival: float) -> float:
+        """Roughly: the weather is taken to cost the same share of any speed."""
+        made_kn = self.passage.speed_made(self.ordered_kn)
+        return made_kn * (self.arrival - self._sails_from) / max(arrival - self._sails_from, ROUNDING_HOURS)
+
+    def _fuel_cost(self, arrival: float) -> float:
+        tonnes = fuel_t_per_hour(self.vessel, self._needed_kn(arrival)) * (arrival - self._sails_from)
+        return tonnes * self.situation.scenario.fuel_price_per_t
+
+    @property
+    def _sails_from(self) -> float:
+        return max(self.situation.now, self.visit.depart)
 
 
 def approaches_of(forecast: Forecast) -> Iterator[Approach]:
