@@ -6,6 +6,7 @@ from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Scenario
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import ROUNDING_HOURS
+from keelplan.forecast.slips import starts_to_keep
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.measures import IMPOSSIBLE
 
@@ -24,6 +25,8 @@ def locks_of(forecast: Forecast) -> Locks:
             locks[call.id] = ("vessel", "time", "quantity")
         elif call.pin:
             locks[call.id] = (call.pin,)
+    for kept in starts_to_keep(forecast):
+        locks.setdefault(kept, ("time",))
     return locks
 
 
