@@ -1,29 +1,29 @@
 """Back-tests `keelplan eta` against sea-lane distance at a flat 15 knots, and sails the same voyages in a live fleet.
 
 KEELPLAN_BENCHMARK_TRACKS names a folder with a CSV file for each voyage, whose last fix is the first at the berth.
+Without it, the held-out public voyages in KEELPLAN_TEST_DATA are used.
 """
 
 import os
 from collections import Counter
 from itertools import pairwise
-from math import inf
 from pathlib import Path
 from statistics import fmean, median
 
 from keelplan.feeds.tracks import read_track
 from keelplan.files.spelling import Spelling
-from keelplan.fleet.placing import ANCHORAGE_NM, SAME_SPOT_NM
+from keelplan.fleet.placing import ANCHORAGE_NM
 from keelplan.forecast.eta import Estimator
 from keelplan.sea.geo import distance_nm
 from keelplan.sea.lanes import lane_between
 from keelplan.sea.track import Track
 from support.builders import fix, hour_of
 from support.desk import Desk
-from support.voyages import LEAVES, voyage
+from support.real_voyages import from_departure, read_voyages
+from support.voyages import voyage
 
 FLAT_KN, PLANNED_KN = 15, 17
 HORIZONS = {"under 3": (0, 71), "3 to 10": (71, 241), "over 10": (241, 1e6)}
-TOO_EARLY_HOURS = 72
 
 
 def back_test(fixes):
@@ -65,12 +65,6 @@ def estimated(tracks):
     yield f"the distance to go jumps in {own:.1%} of steps, against {flat:.1%}"
 
 
-def from_departure(fixes):
-    """From the last fix at the loading berth, in a test scenario's hours."""
-    first = next(i for i, sighted in enumerate(fixes) if distance_nm(sighted.point, fixes[0].point) > SAME_SPOT_NM) - 1
-    return [sighted._replace(time=sighted.time - fixes[first].time + LEAVES) for sighted in fixes[first:]]
-
-
 def sail(fixes, slot):
     """The fleet, and each fix with the delivery as it was then forecast."""
     desk, seen = Desk(voyage([fixes[0].point, fixes[-1].point], slot, PLANNED_KN), repairs=False), []
@@ -81,37 +75,36 @@ def sail(fixes, slot):
 
 
 def followed(tracks):
-    counts, held, notices = Counter(), [], []
+    counts = Counter()
+    held = []
     for fixes in map(from_departure, tracks):
         desk, seen = sail(fixes, fixes[-1].time)
         counts.update(output.kind for output in desk.of("warning") if output.status != "resolved")
-        counts.update(rejected=len(desk.reasons), alarms=bool(desk.story))
+        counts.update(rejected=len(desk.reasons))
         counts.update(berthed=sum(call.status != "planned" for _, call in seen[:-1]))
         # It reached the port between these two fixes.
         before, there = next(p for p in pairwise(fixes) if distance_nm(p[1].point, fixes[-1].point) <= ANCHORAGE_NM)
         calls = (call for sighted, call in seen if sighted.time < there.time and call.arrival)
         held += [hour_of(c.arrival_earliest) <= there.time and hour_of(c.arrival_latest) >= before.time for c in calls]
-        slot = there.time - TOO_EARLY_HOURS
-        alarms = sail(fixes, slot)[0].of("violation")
-        if not alarms or hour_of(alarms[0].time) >= LEAVES:  # Otherwise the plan itself was too tight.
-            notices.append(slot - hour_of(alarms[0].time) if alarms else -inf)
     yield (
-        f"live, with the slot that was met: {counts['alarms']} voyages raise a violation, {counts['rejected']} fixes "
-        f"are rejected, {counts['berthed']} are taken for a berth too soon; {counts['rerouted']} rerouted and "
-        f"{counts['slow']} slow warnings; the range holds {fmean(held):.0%}"
+        f"live, with the slot that was met: {counts['rejected']} fixes are rejected, {counts['berthed']} are taken "
+        f"for a berth too soon; {counts['rerouted']} rerouted and {counts['slow']} slow warnings; "
+        f"the range holds {fmean(held):.0%}"
     )
-    yield (
-        f"live, with a slot {TOO_EARLY_HOURS} h before it reached the port: of {len(notices)} that were planned in "
-        f"time, {notices.count(-inf)} raise none and {sum(hours > 0 for hours in notices)} raise one before the slot; "
-        f"median notice {median(notices or [0]):.0f} h"
-    )
+
+
+def chosen_tracks():
+    if folder := os.environ.get("KEELPLAN_BENCHMARK_TRACKS"):
+        return [read_track(str(path), None, Spelling(), print) for path in sorted(Path(folder).glob("*.csv"))]
+    if data := os.environ.get("KEELPLAN_TEST_DATA"):
+        return list(read_voyages(Path(data)).values())
+    return []
 
 
 def run():
-    folder = os.environ.get("KEELPLAN_BENCHMARK_TRACKS")
-    tracks = [read_track(str(path), None, Spelling(), print) for path in sorted(Path(folder or "-").glob("*.csv"))]
+    tracks = chosen_tracks()
     if not tracks:
-        yield "not run: set KEELPLAN_BENCHMARK_TRACKS to a folder of voyages"
+        yield "not run: set KEELPLAN_BENCHMARK_TRACKS or KEELPLAN_TEST_DATA"
         return
     yield f"{len(tracks)} voyages, {sum(map(len, tracks)):,} fixes"
     yield from estimated(tracks)

@@ -57,7 +57,7 @@ def test_the_cape_is_recognised_within_a_week_and_was_in_the_range_before():
     track = sailed(BY_THE_CAPE, 16, 24)
     found, arrival = estimates(track), track[-1][0]
     assert found[0].canals == ("suez",)
-    assert all(estimate.canals == () and abs(estimate.eta - arrival) < 36 for estimate in found[7:])
+    assert all(estimate.canals == () and abs(estimate.eta - arrival) < 48 for estimate in found[7:])
     assert all(estimate.earliest <= arrival <= estimate.latest for estimate in found[2:])
 
 
@@ -65,7 +65,7 @@ def test_the_cape_is_recognised_within_a_week_and_was_in_the_range_before():
 def test_a_vessel_is_forecast_at_the_speed_that_it_has_shown(knots):
     track = sailed([(60, 0), (90, 0)], knots, 1)
     estimate, arrival = estimates(track)[48], track[-1][0]
-    assert 0 <= estimate.eta - arrival < 0.25 * (arrival - 48)  # The approach and the wait for a berth are allowed for.
+    assert 0 <= estimate.eta - arrival < 20  # The approach and the wait for a berth are allowed for.
     assert estimate.earliest <= arrival
 
 

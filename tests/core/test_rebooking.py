@@ -157,6 +157,22 @@ def test_a_vessel_that_slows_day_by_day_is_reported_early_and_its_port_told_seld
     assert desk.start("c2") == pytest.approx(48 + 24 * 23, abs=24)
 
 
+def test_the_scheduler_hears_once_why_a_late_order_is_not_rebooked_yet():
+    desk = Desk(long_haul())
+    desk.send(*steaming((168, 13)))
+    (notice,) = (warning for warning in desk.of("warning") if warning.kind == "no_change")
+    assert notice.message.startswith("B is not given a new time yet. V1 is ")
+    assert (notice.order, new_times(desk)) == ("O1", [])
+    assert "late" in {violation.kind for violation in desk.view.violations}
+
+
+def test_the_range_of_a_promised_arrival_still_holds_the_bare_forecast():
+    desk = Desk(long_haul(orders=[order("O1", DUE - 12, DUE + 12, grace_hours=400)]))
+    desk.send(*steaming((456, 12)))
+    delivery = desk.view.progress[1]
+    assert hour_of(delivery.arrival_earliest) < 48 + 7200 / 12 < hour_of(delivery.arrival)
+
+
 def test_a_promise_survives_a_snapshot():
     desk = Desk(long_haul())
     desk.send(*steaming((360, 12)))

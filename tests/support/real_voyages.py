@@ -27,7 +27,9 @@ def read_voyages(data, held_out=True):
             hours = datetime.fromisoformat(row["time"]).timestamp() / 3600
             sog_kn = float(row["sog"]) if row["sog"] else None
             sighted = Sighted(hours, (float(row["lon"]), float(row["lat"])), sog_kn)
-            voyages.setdefault(int(row["voyage"]), []).append(sighted)
+            fixes = voyages.setdefault(int(row["voyage"]), [])
+            if not fixes or sighted.time > fixes[-1].time:  # Some are repeated.
+                fixes.append(sighted)
     return {number: fixes for number, fixes in voyages.items() if (number % 2 == 0) == held_out}
 
 

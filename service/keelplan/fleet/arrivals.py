@@ -5,6 +5,8 @@ from typing import NamedTuple
 from keelplan.fleet.state import FleetState
 from keelplan.forecast import spread
 from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.legs import arrival_from
+from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import Visit
 from keelplan.sea.straits import canals_ahead
 
@@ -36,8 +38,16 @@ def _at_sea(state: FleetState, visit: Visit, is_next: bool) -> Arrival:
         return Arrival(likely, likely, likely)
     # Finding the canals of every later leg would mean searching the lanes for each.
     early, late = spread.at_sea(likely - since, canals_ahead(way.track, share) if is_next else ())
-    to_go_nm, top_kn = (1 - share) * way.distance_nm, situation.scenario.vessel_by_id[visit.call.vessel].speed_kn.max
-    earliest, latest = min(max(likely - early, since + to_go_nm / top_kn), likely), likely + late
+    to_go_nm = (1 - share) * way.distance_nm
+    vessel = situation.scenario.vessel_by_id[visit.call.vessel]
+    earliest = likely - early
+    if passage and passage.promised:
+        # A promise has an allowance in it, which the vessel may not need.
+        speed_kn = passage.speed_made(ordered_speed(vessel, visit.call))
+        hindrances = situation.hindrances_at_sea(vessel.id, way)
+        earliest = min(arrival_from(since, share, way, speed_kn, passage, hindrances), likely) - early
+    earliest = min(max(earliest, since + to_go_nm / vessel.speed_kn.max), likely)
+    latest = likely + late
     tracker = state.trackers.get(visit.call.vessel)
     if tracker and tracker.leg == visit.after:
         if tracker.pace and tracker.pace.easing_kn:

@@ -325,7 +325,9 @@ class Fleet:
             self._evaluate()
         watch.review(self._outbox, self._forecast)
         unscheduled.review(self._outbox, self._forecast)
-        if not rebooking.repair_can_wait(self.state, self._forecast):
+        if rebooking.repair_can_wait(self.state, self._forecast):
+            rebooking.explain_waiting(self._outbox, self._forecast)
+        else:
             self._repairs.consider(self._forecast)
 
     def _evaluate(self) -> None:

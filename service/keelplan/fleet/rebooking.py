@@ -9,8 +9,10 @@ from enum import Enum, auto
 from itertools import chain
 from math import inf
 
+from keelplan.domain.base import duration
 from keelplan.domain.outputs import Violation
 from keelplan.fleet import watch
+from keelplan.fleet.outbox import Outbox
 from keelplan.fleet.promises import START_ROOM_HOURS, Record
 from keelplan.fleet.state import FleetState
 from keelplan.fleet.tracker import Logbook
@@ -72,6 +74,9 @@ def next_step(record: Record) -> Step:
         return Step.REPAIR
     if is_small:
         return Step.WAIT
+    # A pin yields only to the impossible, and never to caution.
+    if approach.is_pinned and fastest <= approach.booked and not approach.falls_short:
+        return Step.REPAIR
     if can_hurry and fastest <= approach.closes < inf and not record.book.moves:
         return Step.REPAIR
     if record.book.moves or record.is_stopped or record.is_lagging:
@@ -129,6 +134,29 @@ def repair_can_wait(state: FleetState, forecast: Forecast) -> bool:
     return bool(troubles) and all(map(can_wait, troubles))
 
 
+def explain_waiting(outbox: Outbox, forecast: Forecast) -> None:
+    """Says once why an order is reported late and nothing is done about it."""
+    state = outbox.state
+    late = {violation.call for violation in watch.worsened(forecast, state.accepted) if violation.kind == "late"}
+    for record in _records(state, forecast):
+        approach = record.approach
+        call = approach.visit.call
+        if call.id not in late or record.book.explained_for == approach.booked:
+            continue
+        record.book.explained_for = approach.booked
+        slip = approach.arrival - approach.booked
+        least_hours = least_move_hours(state.situation, approach.booked)
+        if slip < least_hours:
+            reason = f"a call this far off is moved only for {duration(least_hours)} or more"
+        elif approach.closes < inf:
+            reason = "it is not yet certain to miss its window"
+        else:
+            reason = "it may still make up much of that"
+        behind = f"{call.vessel} is {duration(slip)} behind for call {call.id}"
+        message = f"{call.port} is not given a new time yet. {behind}, but {reason}."
+        outbox.notice("no_change", message, call.vessel, order=call.order, port=call.port)
+
+
 def _unseen_arrivals(state: FleetState, forecast: Forecast) -> set[str]:
     """Vessels whose call is only assumed to have begun, and whose next fix will tell."""
     situation = state.situation
@@ -149,7 +177,7 @@ def _records(state: FleetState, forecast: Forecast) -> Iterator[Record]:
             continue
         book = tracker.logbook
         if book is None or book.after != approach.visit.after:
-            # The fix only laid a new course, or is older than logbooks.
+            # The fix only laid a new course, or is from a release that kept no logbook.
             book = Logbook(approach.visit.after, tracker.last, approach.visit.planned)
         yield Record(approach, tracker, book)
 

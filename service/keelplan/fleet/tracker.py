@@ -86,6 +86,7 @@ class Logbook:
     best_kn: float = 0.0
     is_slipping: bool = False
     moves: int = 0
+    explained_for: float | None = None  # the start of which the scheduler has heard why it is not moved yet
 
 
 @dataclass(slots=True)

@@ -225,7 +225,9 @@ class Situation:
         """With a promised arrival as a gate at the port."""
         found = self.hindrances_at_sea(vessel, way)
         for passage in self.passages.get(vessel, {}).values():
-            if passage.promised and passage.mark and way.corners[-1] == self.chart.point(passage.port):
+            if passage.promised is None or passage.promised < self.now or passage.mark is None:
+                continue
+            if way.corners[-1] == self.chart.point(passage.port):
                 miles = max(way.distance_nm - GATE_NM, 0.0), way.distance_nm
                 found.append(Hindrance(*miles, passage.mark.time, passage.promised, 1, True, passage.mark.cause or ""))
         return found

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
+from keelplan.domain.base import when
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import if_served, window_of
@@ -64,9 +65,16 @@ class Approach:
         return closes if self.visit.planned < closes + self.situation.tolerance else inf
 
     @property
+    def is_pinned(self) -> bool:
+        """Its start is pinned or frozen."""
+        freeze_hours = self.situation.scenario.policy.freeze_hours
+        is_frozen = freeze_hours > 0 and self.visit.planned < self.situation.now + freeze_hours
+        return is_frozen or self.visit.call.pin in ("call", "time")
+
+    @property
     def falls_short(self) -> bool:
         """It was told to speed up and is forecast not to, so that no repair can ask for more."""
-        return self.passage.urged and self.passage.speed_made(self.vessel.speed_kn.max) < self.vessel.speed_kn.max
+        return _falls_short(self.passage, self.vessel)
 
     @cached_property
     def arrival(self) -> float:
@@ -151,3 +159,20 @@ def starts_to_keep(forecast: Forecast) -> list[str]:
         if outages.isdisjoint(approach.visit.causes) and not is_outside and approach.is_kept_by_speed():
             kept.append(call.id)
     return kept
+
+
+def record_obstacle(situation: Situation, visit: Visit) -> str | None:
+    """Why a call is late, if that rests on how its vessel has sailed and not on what the vessel could do."""
+    call = visit.call
+    passage = situation.passage(call.vessel, visit.after)
+    if passage is None:
+        return None
+    is_promised = passage.promised is not None and passage.promised >= visit.leg.arrival - situation.tolerance
+    if not (is_promised or _falls_short(passage, situation.scenario.vessel_by_id[call.vessel])):
+        return None
+    arrival = when(visit.leg.arrival, situation.now)
+    return f"Going by how {call.vessel} has sailed so far, it cannot be counted on at {call.port} before {arrival}."
+
+
+def _falls_short(passage: Passage, vessel: Vessel) -> bool:
+    return passage.urged and passage.speed_made(vessel.speed_kn.max) < vessel.speed_kn.max

@@ -11,9 +11,9 @@ GAINED_SHARE, LOST_SHARE = 0.07, 0.25
 QUEUE_FACTOR = 2.5
 
 # With no plan to go by, the slot is unknown too. These are fitted so that the range holds four arrivals in five.
-EARLY_HOURS = 18.0
+EARLY_HOURS = 26.0
 EARLY_SHARE = 0.08
-LATE_HOURS = 30.0
+LATE_HOURS = 25.0
 LATE_SHARE = 0.2
 # On a long passage there is time for a new buyer or a new date, so the hours beyond these count for more.
 LONG_PASSAGE_HOURS = 200.0
