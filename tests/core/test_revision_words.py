@@ -118,7 +118,7 @@ def test_the_cost_is_given_against_the_plan_before_the_trouble():
     assert revision.undisturbed_cost.total == -750_000
     assert (
         "It costs 300,444 more than the plan before the trouble: "
-        "194,444 more for fuel, 100,000 of lost revenue and 6,000 more in charges."
+        "194,444 more in fuel, 100,000 in lost revenue and 6,000 more in charges."
     ) in describe(revision)
     summary = dict(load_workbook(BytesIO(revision_workbook(revision)))["Summary"].values)
     assert (summary["Cost before the trouble: total"], summary["Difference: revenue"]) == (-750_000, -100_000)
@@ -165,3 +165,11 @@ def test_only_the_products_that_change_are_named_and_their_figures_differ():
         change.message
         == "V1's call c1 at A will load 1,990.25 jet instead of 1,990, and will no longer load 500 petrol."
     )
+
+
+def test_a_voyage_is_handed_over_for_its_order_and_a_needless_trim_is_not_said_to_be():
+    fields = two_vessels(orders=[order("O1", 156, 174, quantity={"min": 50_000, "max": 100_000})])
+    plan = [load("c1", "V2", 24), deliver("c2", "V2", 168, "O1", quantity=90_000)]
+    changes = told(revised(fields, breakdown(1, 400), plan=plan))
+    assert changes["vessel", "c2"] == ("late/O1", "V2 takes over call c2 at B from V1, to keep order O1 in its window.")
+    assert changes["quantity", "c2"][1].endswith("as part of keeping order O1 in its window.")

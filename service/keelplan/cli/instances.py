@@ -11,15 +11,16 @@ from keelplan.files.saving import save_scenario
 from keelplan.files.scenarios import example_text, import_scenario, parse_scenario, scenario_text, show_notes
 from keelplan.files.sheets.books import open_book
 from keelplan.files.sheets.reading import read_part
-from keelplan.files.sheets.template import template
 from keelplan.files.spelling import Spelling
+from keelplan.files.template import template
 from keelplan.files.text import read_text
 from keelplan.generators import recipes
 
 
 def init(options: Namespace) -> int:
     scenario = parse_scenario(example_text(options.example), options.example) if options.example else template()
-    save_scenario(scenario, options.file, options.timezone or UTC, options.force, "xlsx" * (options.file == "-"))
+    kind = "xlsx" if options.file == "-" else ""  # Otherwise the file's name says.
+    save_scenario(scenario, options.file, options.timezone or UTC, options.force, kind)
     print(f"Fill in {options.file}, then run: keelplan check {options.file}", file=sys.stderr)
     return 0
 

@@ -22,17 +22,22 @@ BATCH_EVENTS = 5_000
 
 def topics(options: Namespace) -> int:
     cluster = cluster_of(options)
-    found = {cluster.topic(name): n for name, n in ensure_topics(cluster, options.partitions, options.replicas).items()}
-    print(json.dumps(found) if options.json else "\n".join(f"{name}: {n} partitions" for name, n in found.items()))
+    partitions = ensure_topics(cluster, options.partitions, options.replicas)
+    found = {cluster.topic(name): count for name, count in partitions.items()}
+    if options.json:
+        print(json.dumps(found))
+    else:
+        print("\n".join(f"{name}: {count} partitions" for name, count in found.items()))
     return 0
 
 
 def send(options: Namespace) -> int:
     """Exits 1 if some lines were no events. The others are sent all the same."""
-    cluster, counts = cluster_of(options), {"sent": 0, "refused": 0}
+    cluster = cluster_of(options)
+    counts = {"sent": 0, "refused": 0}
     sources = [(path, _events_in(path)) for path in options.files]
 
-    def sound(path: str, events: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    def valid_events(path: str, events: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
         for line, raw in events:
             try:
                 read_event(raw)
@@ -43,7 +48,7 @@ def send(options: Namespace) -> int:
 
     def batches() -> Iterator[list[tuple[int, bytes]]]:
         for path, events in sources:
-            usable = sound(path, events)
+            usable = valid_events(path, events)
             # A pipe may be live, and its next line an hour off.
             while batch := list(islice(usable, 1 if path == STANDARD_INPUT else BATCH_EVENTS)):
                 yield batch
@@ -61,7 +66,8 @@ def send(options: Namespace) -> int:
 def watch(options: Namespace) -> int:
     cluster = cluster_of(options)
     outputs = client.watch(cluster, options.from_start, lambda: print(f"Watching {cluster}.", file=sys.stderr))
-    for output in islice((output for output in outputs if options.fleet in (None, output.fleet)), options.count):
+    wanted = (output for output in outputs if options.fleet in (None, output.fleet))
+    for output in islice(wanted, options.count):
         render.show_output(output, options.json, with_fleet=options.fleet is None)
     return 0
 
@@ -70,13 +76,23 @@ def _events_in(path: str) -> Iterator[tuple[int, bytes]]:
     """A scenario is read at once, so that a bad one stops the command before anything is sent."""
     require_file(path)
     if path != STANDARD_INPUT:
-        first = next((line for line in map(bytes.strip, read_lines(path)) if line and line[:1] != b"#"), b"{}")
-        if first[:1] not in (b"{", b"[") or (b'"vessels"' in first and b'"scenario"' not in first):
+        first = next(filter(_has_content, map(bytes.strip, read_lines(path))), b"{}")
+        if not first.startswith((b"{", b"[")) or _is_bare_scenario(first):
             return iter([(1, scenario_event(load_scenario(path)))])
-        if first[:1] == b"[" or first[-1:] != b"}":
+        is_json_lines = first.startswith(b"{") and first.endswith(b"}")
+        if not is_json_lines:
             events = split(b"".join(read_lines(path)))
-            if len(events) == 1 and b'"vessels"' in events[0][1] and b'"scenario"' not in events[0][1]:
+            if len(events) == 1 and _is_bare_scenario(events[0][1]):
                 events = [(1, scenario_event(load_scenario(path)))]
             return iter(events)
     stripped = enumerate(map(bytes.strip, read_lines(path)), 1)
-    return ((number, unwrap(line)) for number, line in stripped if line and line[:1] != b"#")
+    return ((number, unwrap(line)) for number, line in stripped if _has_content(line))
+
+
+def _has_content(line: bytes) -> bool:
+    return bool(line) and not line.startswith(b"#")
+
+
+def _is_bare_scenario(text: bytes) -> bool:
+    """Whether the JSON is a scenario itself, and not an event that carries one."""
+    return b'"vessels"' in text and b'"scenario"' not in text
