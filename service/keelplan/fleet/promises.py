@@ -45,6 +45,11 @@ class Record:
         return self.tracker.stopped_since is not None
 
     @property
+    def is_coarse(self) -> bool:
+        """It has been followed by fixes so far apart that the latest says little of what it is doing now."""
+        return bool(self.book.runs) and self.tracker.has_sparse_fixes
+
+    @property
     def is_lagging(self) -> bool:
         """It has been told to speed up, and has not."""
         passage = self.approach.passage

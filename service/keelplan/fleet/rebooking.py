@@ -69,7 +69,10 @@ def next_step(record: Record) -> Step:
     # A slip that the port would have to hear of on the last day is best made good now.
     if can_hurry and slip >= situation.scenario.policy.rebook_last_day_hours and approach.is_kept_by_speed():
         return Step.REPAIR
-    # So is one of any size, where that saves the order.
+    # A repair would give this window up to save fuel, though the vessel may well make it unasked.
+    if (approach.is_distant or record.is_coarse) and not approach.is_pinned and approach.is_cheaper_late():
+        return Step.WAIT if is_small else _cautious_step(record)
+    # A slip of any size is repaired where that saves the order.
     if can_hurry and fastest <= approach.closes <= arrival - situation.tolerance:
         return Step.REPAIR
     if is_small:
@@ -80,12 +83,12 @@ def next_step(record: Record) -> Step:
     if can_hurry and fastest <= approach.closes < inf and not record.book.moves:
         return Step.REPAIR
     if record.book.moves or record.is_stopped or record.is_lagging:
-        return _step_after_a_miss(record)
+        return _cautious_step(record)
     return Step.REPAIR
 
 
-def _step_after_a_miss(record: Record) -> Step:
-    """For a vessel that has not done what a plan counted on, and so would creep if the next plan did the same."""
+def _cautious_step(record: Record) -> Step:
+    """For a vessel whose arrival a plan cannot dictate, and whose call would creep if one tried."""
     approach = record.approach
     situation = approach.situation
     least_hours = least_move_hours(situation, approach.booked)

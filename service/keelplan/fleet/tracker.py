@@ -6,6 +6,7 @@ from keelplan.forecast.situation import Mark
 
 # Before any time that an event can carry. JSON has no infinity.
 NEVER = -1e9
+SPARSE_HOURS = 12
 
 
 @dataclass(slots=True)
@@ -111,3 +112,7 @@ class Tracker:
     lookout: Lookout | None = None
     stay: Stay | None = None
     logbook: Logbook | None = None
+
+    @property
+    def has_sparse_fixes(self) -> bool:
+        return self.gap_hours >= SPARSE_HOURS

@@ -24,7 +24,6 @@ THINNING_HOURS = 10 / 60
 OFF_TRACK_FIXES = 3
 # A vessel is silent after so many of its usual gaps. No gap over a day is usual, and each fix wears a long one down.
 SILENT_GAPS, LONGEST_GAP_HOURS, GAP_KEPT = 2, 25, 0.8
-SPARSE_HOURS = 12
 # Slow steaming is worth a warning if it will use up the time in hand this soon, and then lose this much.
 NOTICE_HOURS, WORRYING_HOURS = 24, 6
 
@@ -181,7 +180,7 @@ class Tracking:
         """Where fixes are far apart, more of a known slip is believed at once, and so is one just before the call."""
         if not self.policy.confirm_hours:
             return False
-        is_sparse = tracker.gap_hours >= max(SPARSE_HOURS, self.policy.confirm_hours)
+        is_sparse = tracker.has_sparse_fixes and tracker.gap_hours >= self.policy.confirm_hours
         if not is_sparse or tracker.streak <= screening.ESTABLISHED:
             return True
         is_known = visit.slip > 0 or (passage is not None and (passage.urged or passage.promised is not None))

@@ -12,6 +12,7 @@ from keelplan.domain.vessels import Vessel
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
+from keelplan.forecast.slips import record_obstacle
 from keelplan.forecast.tanks import level_curve
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
@@ -100,6 +101,8 @@ class Sums:
             soonest = self._first_there(able, port, order.product, cargo, sources, closes)
             if soonest == inf:
                 yield f"No vessel that may serve it can load {order.product} anywhere that it accepts."
+            if soonest > closes and visit and (record := record_obstacle(self.situation, visit)):
+                yield record
             if soonest > closes:
                 yield self._too_far(port.id, soonest, "" if docking else " with the cargo")
 

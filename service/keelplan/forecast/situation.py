@@ -13,6 +13,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.domain.vessels import Vessel
 from keelplan.sea.area import Outline, stretches_inside
 from keelplan.sea.chart import Chart, Turn, Way
+from keelplan.sea.geo import distance_nm
 from keelplan.sea.sailing import Hindrance, Hindrances, loss_on_course
 from keelplan.sea.straits import passings
 from keelplan.sea.wave_field import WaveField
@@ -227,7 +228,7 @@ class Situation:
         for passage in self.passages.get(vessel, {}).values():
             if passage.promised is None or passage.promised < self.now or passage.mark is None:
                 continue
-            if way.corners[-1] == self.chart.point(passage.port):
+            if distance_nm(way.corners[-1], self.chart.point(passage.port)) < GATE_NM:
                 miles = max(way.distance_nm - GATE_NM, 0.0), way.distance_nm
                 found.append(Hindrance(*miles, passage.mark.time, passage.promised, 1, True, passage.mark.cause or ""))
         return found

@@ -65,6 +65,10 @@ class Approach:
         return closes if self.visit.planned < closes + self.situation.tolerance else inf
 
     @property
+    def is_distant(self) -> bool:
+        return self.visit.planned - self.situation.now > DISTANT_HOURS
+
+    @property
     def is_pinned(self) -> bool:
         """Its start is pinned or frozen."""
         freeze_hours = self.situation.scenario.policy.freeze_hours
@@ -93,9 +97,10 @@ class Approach:
         """Whether the slip is one for the master to make good, and not one to trouble the port with."""
         visit = self.visit
         is_small = visit.slip < least_move_hours(self.situation, visit.planned)
-        is_distant = visit.planned - self.situation.now > DISTANT_HOURS
-        if self.falls_short or not (is_small or is_distant):
+        if self.falls_short or not (is_small or self.is_distant):
             return False
+        if visit.call.order and self.closes == inf:
+            return False  # It is booked outside its window, and a repair may yet bring it back in.
         if visit.outage_hours or visit.berth_hours or self.booked > visit.planned:
             return False
         if self.arrival_at(self.vessel.speed_kn.max) > visit.planned:
@@ -109,14 +114,15 @@ class Approach:
         change_cost = self.situation.scenario.policy.change_cost
         if change_cost is not None and self._fuel_cost(visit.planned) - self._fuel_cost(moved) > change_cost:
             return False
-        return moved == self.arrival or self._is_worth_the_window()
+        return not self.is_cheaper_late()
 
-    def _is_worth_the_window(self) -> bool:
-        """Whether being late would cost more than the fuel. If not, the repair has to weigh the two."""
+    def is_cheaper_late(self) -> bool:
+        """Whether it misses its window, and the charge for that is less than the fuel that would make it."""
         order = self.situation.order_of(self.visit.call)
-        assert order
+        if order is None or self.arrival <= self.closes:
+            return False
         terms = if_served(order, self.arrival, order.quantity.min)
-        return terms.miss > 0 or terms.penalty >= self._fuel_cost(self.closes) - self._fuel_cost(self.arrival)
+        return terms.miss == 0 and terms.penalty < self._fuel_cost(self.closes) - self._fuel_cost(self.arrival)
 
     def _needed_kn(self, arrival: float) -> float:
         """Roughly: the weather is taken to cost the same share of any speed."""
@@ -154,9 +160,7 @@ def starts_to_keep(forecast: Forecast) -> list[str]:
         if approach.visit.slip <= 0 or any(other.port == call.port or other.vessel == call.vessel for other in others):
             continue
         outages = {outage.cause for outage in situation.vessel_outages.get(call.vessel, ())}
-        # A call that is booked outside its window may yet be brought back into it.
-        is_outside = call.order is not None and approach.closes == inf
-        if outages.isdisjoint(approach.visit.causes) and not is_outside and approach.is_kept_by_speed():
+        if outages.isdisjoint(approach.visit.causes) and approach.is_kept_by_speed():
             kept.append(call.id)
     return kept
 
