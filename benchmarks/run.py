@@ -8,7 +8,20 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("scale", "replay", "positions", "ais", "weather", "eta", "rebooking", "simulate", "kafka", "plans", "year", "baselines")
+NAMES = (
+    "scale",
+    "replay",
+    "positions",
+    "ais",
+    "weather",
+    "eta",
+    "rebooking",
+    "simulate",
+    "kafka",
+    "plans",
+    "year",
+    "baselines",
+)
 QUICK_NAMES = ("replay", "simulate", "plans", "baselines")
 
 if __name__ == "__main__":

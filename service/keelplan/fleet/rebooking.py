@@ -130,7 +130,10 @@ def repair_can_wait(state: FleetState, forecast: Forecast) -> bool:
             return trouble.vessel in unseen
         # A slip explains no more than its own hours. The rest is a moved window, a lost berth or a missed tide.
         explained_hours = sum(slips.get(cause, 0.0) for cause in trouble.cause)
-        return explained_hours > 0 and trouble.amount - state.accepted.get(trouble.key, 0.0) < explained_hours + situation.tolerance
+        return (
+            explained_hours > 0
+            and trouble.amount - state.accepted.get(trouble.key, 0.0) < explained_hours + situation.tolerance
+        )
 
     # Good news may also bring a better repair of what was accepted before.
     troubles = forecast.violations if state.news_since_solve else watch.worsened(forecast, state.accepted)
