@@ -199,9 +199,8 @@ def test_a_promise_holds_on_a_course_that_ends_beyond_the_date_line():
     reports = sailed([(70, 0), (130, 12), (190, 0)], 12, 24, 48)[1:19]
     desk.send(*(fix(hour, 0, lat=lat, lon=(lon + 180) % 360 - 180) for hour, (lon, lat) in reports))
     assert desk.view.progress[1].course
-    assert desk.start("c2") == pytest.approx(
-        hour_of(from_hours(desk.fleet.state.situation.passage("V1", "c1").promised)), abs=0.3
-    )
+    promised = from_hours(desk.fleet.state.situation.passage("V1", "c1").promised)
+    assert desk.start("c2") == pytest.approx(hour_of(promised), abs=0.3)
 
 
 def test_a_promise_survives_a_snapshot():

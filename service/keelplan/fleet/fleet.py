@@ -10,6 +10,7 @@ from keelplan.domain.base import InputError, RejectedError, from_hours, stamp, t
 from keelplan.domain.outputs import Output, Search
 from keelplan.fleet import (
     alternatives,
+    deferral,
     gauges,
     news,
     proposals,
@@ -358,8 +359,8 @@ class Fleet:
             self._evaluate()
         watch.review(self._outbox, self._forecast)
         unscheduled.review(self._outbox, self._forecast)
-        if rebooking.repair_can_wait(self.state, self._forecast):
-            rebooking.explain_waiting(self._outbox, self._forecast)
+        if deferral.repair_can_wait(self.state, self._forecast):
+            deferral.explain_waiting(self._outbox, self._forecast)
         else:
             self._repairs.consider(self._forecast)
 

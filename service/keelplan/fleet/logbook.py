@@ -1,5 +1,6 @@
 """The speeds that a vessel has really made on its present leg."""
 
+from keelplan.fleet.pace import STOPPED_SHARE
 from keelplan.fleet.placing import LegGauge, Placement
 from keelplan.fleet.tracker import Fix, Logbook, Run, Tracker
 from keelplan.sea.geo import distance_nm
@@ -26,7 +27,7 @@ def note_fix(tracker: Tracker, leg: LegGauge, placement: Placement, fix: Fix) ->
     first_share = placement.share - miles / leg.track.length_nm
     lost_hours = leg.steady_arrival(fix.time, placement.share) - leg.steady_arrival(began.time, first_share)
     speed_kn = leg.ordered_kn * (1 - lost_hours / hours)
-    if speed_kn < leg.least_kn / 2:
+    if speed_kn < STOPPED_SHARE * leg.least_kn:
         return
     book.runs = [run for run in book.runs if run.until > fix.time - KEPT_HOURS]
     book.runs.append(Run(began.time, fix.time, speed_kn))

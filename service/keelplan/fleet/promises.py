@@ -6,8 +6,10 @@ from math import inf
 from keelplan.fleet.logbook import usual_kn
 from keelplan.fleet.tracker import Logbook, Tracker
 from keelplan.forecast import spread
+from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import window_of
 from keelplan.forecast.slips import Approach
+from keelplan.planning.obstacles.pins import pins_and_freezes
 from keelplan.sea.straits import canals_ahead
 
 # A vessel that makes less than this share of a speed that it was urged to is not following the order.
@@ -36,9 +38,15 @@ START_ROOM_HOURS = 0.25
 class Record:
     """How a vessel has sailed on the way to its next call."""
 
+    forecast: Forecast
     approach: Approach
     tracker: Tracker
     book: Logbook
+
+    @property
+    def is_pinned(self) -> bool:
+        """The start of the call is pinned or frozen."""
+        return "time" in pins_and_freezes(self.forecast).get(self.approach.visit.call.id, ())
 
     @property
     def is_stopped(self) -> bool:

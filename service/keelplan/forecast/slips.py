@@ -69,13 +69,6 @@ class Approach:
         return self.visit.planned - self.situation.now > DISTANT_HOURS
 
     @property
-    def is_pinned(self) -> bool:
-        """Its start is pinned or frozen."""
-        freeze_hours = self.situation.scenario.policy.freeze_hours
-        is_frozen = freeze_hours > 0 and self.visit.planned < self.situation.now + freeze_hours
-        return is_frozen or self.visit.call.pin in ("call", "time")
-
-    @property
     def falls_short(self) -> bool:
         """It was told to speed up and is forecast not to, so that no repair can ask for more."""
         return _falls_short(self.passage, self.vessel)
