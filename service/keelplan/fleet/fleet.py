@@ -10,9 +10,11 @@ from keelplan.domain.base import InputError, RejectedError, from_hours, stamp, t
 from keelplan.domain.outputs import Output, Search
 from keelplan.fleet import (
     alternatives,
+    deferral,
     gauges,
     news,
     proposals,
+    rebooking,
     relevance,
     rolling,
     stops,
@@ -353,9 +355,13 @@ class Fleet:
         self._evaluate()
         if self._settle():
             self._evaluate()
+        if rebooking.update_promises(self.state, self._forecast):
+            self._evaluate()
         watch.review(self._outbox, self._forecast)
         unscheduled.review(self._outbox, self._forecast)
-        if not stops.repair_can_wait(self.state, self._forecast):
+        if deferral.repair_can_wait(self.state, self._forecast):
+            deferral.explain_waiting(self._outbox, self._forecast)
+        else:
             self._repairs.consider(self._forecast)
 
     def _evaluate(self) -> None:
