@@ -20,6 +20,7 @@ from keelplan.planning.repair.params import PARAMS
 PRICELESS = LARGEST / 1e6
 SLIDING_FIRST: list[easing.Remedy] = [easing.slide, easing.resize, easing.call_on_others, easing.drop]
 ELSEWHERE_FIRST: list[easing.Remedy] = [easing.load_elsewhere, easing.slide]
+OTHERS_FIRST: list[easing.Remedy] = [easing.call_on_others]
 TRIMMING_FIRST: list[easing.Remedy] = [easing.resize, easing.slide, easing.call_on_others, easing.drop]
 
 
@@ -90,6 +91,8 @@ class ObviousRepairs:
                 found += [pair for pair in variants if all(pair[1] is not known for _, known in found)]
         drafts.renew_work()
         for draft, candidate in self._worth_easing(found):
+            if thoroughly and self._bench.scenario.guest_by_id:
+                easing.ease(drafts, draft, candidate, OTHERS_FIRST)
             easing.ease(drafts, draft, candidate, SLIDING_FIRST)
             if not thoroughly:
                 break

@@ -21,10 +21,11 @@ def retimed(
     while waiting:
         vessel = waiting.pop(0)
         done.add(vessel)
-        for route in _routes_of(bench, plan, vessel):
+        for route in _routes_of(bench, plan, vessel, spans):
             berths = _Berths(bench, plan, route, done, waiting, pushing)
             calls = timed(bench, route, [berths.calendar(call) for call in route], style, spans)
             plan = with_calls(plan, calls)
+            bench.calls_evaluated += len(plan) // 2  # Setting the calendars up is work too.
             if pushing:
                 waiting += [other for other in berths.pushed_by(calls) if other not in waiting]
     return plan
@@ -36,11 +37,24 @@ def _as_visit(stay: Stay) -> Visit:
     return Visit(stay.call, stay.start, stay.call.port, "", None, stay.start, leg, False, stay.start, stay.end)
 
 
-def _routes_of(bench: Bench, plan: list[Call], vessel: str) -> list[list[Call]]:
+def _routes_of(bench: Bench, plan: list[Call], vessel: str, spans: TankSpans) -> list[list[Call]]:
     calls = bench.routes([call for call in plan if call.vessel == vessel]).get(vessel, [])
     if vessel in bench.scenario.guest_by_id:
-        return [[call] for call in calls]
+        # Each is another ship's, so those that nothing has happened to are left out.
+        troubled = {violation.call for violation in bench.base.violations} | spans.keys()
+        return [
+            [call]
+            for call in calls
+            if call.id in troubled or call != bench.old.get(call.id) or _is_crowded(bench, plan, call)
+        ]
     return [calls] if calls else []
+
+
+def _is_crowded(bench: Bench, plan: list[Call], call: Call) -> bool:
+    """Whether a call that has been moved may have taken its berth."""
+    reach = 2 * bench.situation.call_hours(call) + bench.scenario.port_by_id[call.port].gap_hours
+    moved = (other for other in plan if other.port == call.port and other is not bench.old.get(other.id))
+    return any(abs(other.start - call.start).total_seconds() < 3600 * reach for other in moved)
 
 
 class _Berths:
@@ -55,13 +69,16 @@ class _Berths:
         for call in plan:
             if call.port in self._stays:
                 self._stays[call.port].append(self._stay(call))
+        self._in_the_way: dict[str, list[Stay]] = {}
         self._done = done
         self._waiting = waiting
         self._pushing = pushing
 
     def calendar(self, call: Call) -> Calendar:
-        in_the_way = [stay for stay in self._stays[call.port] if self._holds_its_berth(stay.call)]
-        return Calendar(self._bench, call, in_the_way, self._agreed(call))
+        if call.port not in self._in_the_way:
+            stays = self._stays[call.port]
+            self._in_the_way[call.port] = [stay for stay in stays if self._holds_its_berth(stay.call)]
+        return Calendar(self._bench, call, self._in_the_way[call.port], self._agreed(call))
 
     def pushed_by(self, calls: list[Call]) -> list[str]:
         pushed = []
