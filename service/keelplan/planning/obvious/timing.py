@@ -95,7 +95,7 @@ class Stop:
         """Whether it can start as planned, with no hurry and nothing against that."""
         if self.call.start_hours != self.planned or not holds(self.calendar.agreed, self.planned):
             return False
-        is_in_time = self.unhurried(depart) <= self.planned + ON_TIME_HOURS
+        is_in_time = self.unhurried(depart) <= self.planned + INSTANT_HOURS
         return is_in_time and self.calendar.is_on_grid(self.planned) and holds([self.tank_span], self.planned)
 
     def likely_starts(self, depart: float, following: "Stop | None") -> list[float]:
