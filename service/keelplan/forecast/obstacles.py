@@ -12,6 +12,7 @@ from keelplan.domain.vessels import Vessel
 from keelplan.forecast.commitments import allowances
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import slots_taken
+from keelplan.forecast.slips import record_obstacle
 from keelplan.forecast.tanks import level_curve
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
@@ -100,6 +101,8 @@ class Sums:
             soonest = self._first_there(able, port, order.product, cargo, sources, closes)
             if soonest == inf:
                 yield f"No vessel that may serve it can load {order.product} anywhere that it accepts."
+            if soonest > closes and visit and (record := record_obstacle(self.situation, visit)):
+                yield record
             if soonest > closes:
                 yield self._too_far(port.id, soonest, "" if docking else " with the cargo")
 
@@ -215,7 +218,8 @@ class Sums:
 
     def _spare(self, port: Port, product: str, by: float) -> float:
         """What could be loaded by then without taking it from a later call."""
-        visits, spare = self.forecast.at_port[port.id], [inf]
+        visits = self.forecast.at_port[port.id]
+        spare = [inf]
         for until, allowed in allowances(port, product):
             if until > by:
                 spare.append(allowed - sum(visit.call.load.get(product, 0) for visit in visits if visit.start < until))
@@ -238,7 +242,8 @@ class Sums:
         return soonest
 
     def _soonest(self, place: Whereabouts, port: Port, product: str, cargo: float, sources: list[Port]) -> float:
-        vessel, time = place.vessel, max(place.free, self.situation.now)
+        vessel = place.vessel
+        time = max(place.free, self.situation.now)
         if vessel.charter and not cargo:
             return time
         if place.aboard.get(product, 0) >= cargo and place.origin != ELSEWHERE:

@@ -14,8 +14,8 @@ from keelplan.forecast.timeline import Visit, leg_origin, start_place
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.handovers import handovers
 from keelplan.planning.locks import locks_of
+from keelplan.planning.make_sailable import make_sailable, to_minute
 from keelplan.planning.measures import breach_of, broken_rules_of, is_possible, miss_of
-from keelplan.planning.mending import mend, to_minute
 from keelplan.planning.speeds import Crossing, Sailing, ordered
 from keelplan.rules.calendar import calendar_of
 from keelplan.sea.chart import Place
@@ -146,8 +146,8 @@ class SecondStage:
         forecast = self._forecast(sailed)
         if is_possible(forecast):
             return forecast
-        earliest = mend(self._base, self.sailed(plan, paths, hurried=True))
-        return self._forecast(mend(self._base, self.sailed(earliest, paths)))
+        earliest = make_sailable(self._base, self.sailed(plan, paths, hurried=True))
+        return self._forecast(make_sailable(self._base, self.sailed(earliest, paths)))
 
     def _priced(self, promised: list[Call], forecast: Forecast) -> Outcome:
         kept = [(call, forecast.visits[call.id]) for call in promised if call.id in forecast.visits]

@@ -10,15 +10,16 @@ from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call
 from keelplan.forecast.cost import fuel_to_buy_t
 from keelplan.forecast.orders import if_served
-from keelplan.forecast.timeline import Span
 from keelplan.planning.differences import leaves_its_slot, stays_as_agreed
 from keelplan.planning.measures import let_down_by_start
 from keelplan.planning.repair.bench import Bench
-from keelplan.planning.repair.calendar import TOUCHING, Calendar, holds
+from keelplan.planning.repair.calendar import Calendar
 from keelplan.planning.repair.cargo import holds_along
 from keelplan.planning.repair.legs import Leg, first_departure, legs_of
 from keelplan.planning.repair.params import PARAMS
-from keelplan.planning.speeds import ON_TIME_HOURS, Sailing
+from keelplan.planning.speeds import Sailing
+from keelplan.rules.calendar import Span, holds
+from keelplan.rules.tolerances import INSTANT_HOURS
 
 # When a tank needs each of some calls to start.
 TankSpans = Mapping[str, Span]
@@ -90,6 +91,13 @@ class Stop:
         bought_t = fuel_to_buy_t(scenario.vessel_by_id[self.call.vessel], sailing.fuel_t, engine_hours, self.aboard)
         return scenario.fuel_price_per_t * bought_t + TOKEN_PRICE * sailing.fuel_t
 
+    def is_untroubled(self, depart: float) -> bool:
+        """Whether it can start as planned, with no hurry and nothing against that."""
+        if self.call.start_hours != self.planned or not holds(self.calendar.agreed, self.planned):
+            return False
+        is_in_time = self.unhurried(depart) <= self.planned + INSTANT_HOURS
+        return is_in_time and self.calendar.is_on_grid(self.planned) and holds([self.tank_span], self.planned)
+
     def likely_starts(self, depart: float, following: "Stop | None") -> list[float]:
         calendar = self.calendar
         soonest = self.soonest(depart)
@@ -108,7 +116,7 @@ class Stop:
             for spans in (calendar.agreed, calendar.possible):
                 starts.add(calendar.first_from(spans, max(wish, soonest)))
                 starts.add(calendar.last_until(spans, wish))
-        return sorted(start for start in starts if start is not None and start >= soonest - 10 * ON_TIME_HOURS)
+        return sorted(start for start in starts if start is not None and start >= soonest - 10 * INSTANT_HOURS)
 
     def deadlines(self) -> list[float]:
         """What the call before has to leave time for: the planned start, and the last that is agreed or allowed."""
@@ -122,7 +130,7 @@ class Stop:
         hours_in = self.unhurried(depart) - depart
         hours_out = following.unhurried(leaves) - leaves
         for deadline in following.deadlines():
-            if leaves + hours_out <= deadline + TOUCHING:
+            if leaves + hours_out <= deadline + INSTANT_HOURS:
                 continue
             yield deadline - hours_out - self.hours
             yield deadline - (following.soonest(leaves) - leaves) - self.hours
@@ -132,7 +140,7 @@ class Stop:
     def score(self, start: float, style: Style, pickup: Span) -> Score:
         situation = self.bench.situation
         shift = abs(start - self.planned) if self.old else 0.0
-        is_moved = shift > TOUCHING
+        is_moved = shift > INSTANT_HOURS
         money = shift * (style.hour_moved + self.bench.policy.move_cost_per_day / 24 + TOKEN_PRICE)
         if is_moved and stays_as_agreed(situation, self.call, self.planned, start):
             money += style.move_as_agreed
@@ -173,17 +181,26 @@ def timed(bench: Bench, route: list[Call], calendars: list[Calendar], style: Sty
         for call, leg, calendar, aboard in zip(route, legs, calendars, cargoes, strict=True)
     ]
     timings = [Timing(Score(), bench.situation.now if is_guest else first_departure(bench, vessel), ())]
+    departures = [timings[0].free, *(stop.planned + stop.hours for stop in stops)]
+    untroubled = [stop.is_untroubled(depart) for stop, depart in zip(stops, departures, strict=False)]
     for number, stop in enumerate(stops):
-        timings = _worth_keeping(list(_extended(timings, stop, stops[number + 1 :], style)))
+        is_quiet = all(untroubled[number : number + 1 + PARAMS.calls_before_trouble])
+        extended = list(_extended(timings, stop, stops[number + 1 :], style, is_quiet))
+        bench.calls_evaluated += len(extended)
+        timings = _worth_keeping(extended)
     best = min(timings, key=lambda timing: timing.score)
     return [_as_timed(stop, *step) for stop, step in zip(stops, best.steps, strict=True)]
 
 
-def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style) -> Iterator[Timing]:
+def _extended(timings: list[Timing], stop: Stop, rest: list[Stop], style: Style, is_quiet: bool) -> Iterator[Timing]:
+    """With `is_quiet` no trouble lies just ahead, so a vessel that is in time for this call has no choice to make."""
     pickup = _pickup_window(stop, rest)
     scores: dict[float, Score] = {}
     for timing in timings:
-        starts = stop.likely_starts(timing.free, rest[0] if rest else None)
+        if is_quiet and stop.is_untroubled(timing.free):
+            starts = [stop.planned]
+        else:
+            starts = stop.likely_starts(timing.free, rest[0] if rest else None)
         if pickup != ANY_TIME:
             starts += _pickup_starts(stop, pickup, timing.free)
         for start in starts:
@@ -227,7 +244,7 @@ def _pickup_starts(stop: Stop, pickup: Span, depart: float) -> list[float]:
 
 def _as_timed(stop: Stop, start: float, sailing: Sailing | None) -> Call:
     call = stop.call
-    time = stop.old.start if stop.old and abs(start - stop.planned) <= TOUCHING else from_hours(start)
+    time = stop.old.start if stop.old and abs(start - stop.planned) <= INSTANT_HOURS else from_hours(start)
     if time != call.start:
         call = call.revised(start=time)
     return stop.leg.ordered(call, sailing) if stop.leg else call
