@@ -73,7 +73,7 @@ def _is_overdrawn(history: History, port: Port, product: str) -> Array:
 
 
 def _loadings_without_slot(history: History, port: str, calendar: Calendar) -> Iterator[Array]:
-    """As in `Calendar.take_slots`: in order of time, each loading takes the free slot that closes soonest."""
+    """As in `calendar.take_slots`: in order of time, each loading takes the free slot that closes soonest."""
     start_of = {}  # by call
     for visit in history.begun:
         if visit.call.port == port and visit.call.loads:
