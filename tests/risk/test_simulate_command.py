@@ -209,7 +209,10 @@ def test_the_policy_study_compares_like_with_like(tmp_path):
     result = compare(2, workers=1, fleets={"pair": situation_of(fields)}, policies=policies)
     never, default, cheapest = result.fleets[0].outcomes
     assert (never.share_of_changes, cheapest.share_of_changes, cheapest.extra_cost.high) == (0, 1, 0)
-    assert never.extra_cost.mean > 10 and never.violations.mean == 1 and default.calls_changed.mean == 2
+    assert never.extra_cost.mean > 10 and default.calls_changed.mean == 2
+    assert never.violations.mean == 3, (
+        "the loading runs into the outage, the delivery is delayed, and the order is late"
+    )
     assert result.lines()[0].startswith("2 quarters") and "\ncost only" in "\n".join(result.lines())
     result.plot(str(tmp_path / "policies.svg"))
     assert "never replan" in (tmp_path / "policies.svg").read_text()
