@@ -58,7 +58,7 @@ class Holds:
         if self.world.recourse.quantities:
             moves -= misfit
             misfit[:] = 0
-            if self.may_cool:
+            if self.may_cool and (self.next_least_heel[call] > -inf).any():
                 heel = self._heel_to_deliver(call, run, start, moves, aboard)
                 moves -= heel
                 aboard -= heel
