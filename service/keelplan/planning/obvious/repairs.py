@@ -8,7 +8,7 @@ from keelplan.planning.construction import construct
 from keelplan.planning.differences import touched_vessels
 from keelplan.planning.handovers import handovers
 from keelplan.planning.judge import Judge
-from keelplan.planning.mending import mend
+from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.obvious import easing
 from keelplan.planning.obvious.drafts import Draft, Drafts
 from keelplan.planning.obvious.timing import Style
@@ -20,6 +20,7 @@ from keelplan.planning.repair.params import PARAMS
 PRICELESS = LARGEST / 1e6
 SLIDING_FIRST: list[easing.Remedy] = [easing.slide, easing.resize, easing.call_on_others, easing.drop]
 ELSEWHERE_FIRST: list[easing.Remedy] = [easing.load_elsewhere, easing.slide]
+OTHERS_FIRST: list[easing.Remedy] = [easing.call_on_others]
 TRIMMING_FIRST: list[easing.Remedy] = [easing.resize, easing.slide, easing.call_on_others, easing.drop]
 
 
@@ -52,7 +53,7 @@ class ObviousRepairs:
         if lighter is not self._plan:
             self.try_out([(lighter, self._troubled)], thoroughly=True)
         if not self._judge.candidates:
-            self._judge.offer(mend(self._bench.base, self._plan))
+            self._judge.offer(make_sailable(self._bench.base, self._plan))
 
     def hand_over(self) -> None:
         """Another vessel takes a voyage over, or two exchange some."""
@@ -73,7 +74,7 @@ class ObviousRepairs:
             return
         plans = list(construct(base, self._bench.request.id_prefix))
         if plans:
-            plan = mend(base, plans[-1])
+            plan = make_sailable(base, plans[-1])
             self._judge.offer(plan)
             self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))])
 
@@ -90,6 +91,8 @@ class ObviousRepairs:
                 found += [pair for pair in variants if all(pair[1] is not known for _, known in found)]
         drafts.renew_work()
         for draft, candidate in self._worth_easing(found):
+            if thoroughly and self._bench.scenario.guest_by_id:
+                easing.ease(drafts, draft, candidate, OTHERS_FIRST)
             easing.ease(drafts, draft, candidate, SLIDING_FIRST)
             if not thoroughly:
                 break
