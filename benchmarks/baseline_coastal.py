@@ -6,7 +6,7 @@ from math import ceil
 from keelplan.domain.plan import Call
 from keelplan.planning.make_sailable import to_minute
 from keelplan.planning.milp.program import Program, total, value
-from keelplan.sea.sailing import fuel_t_per_hour
+from keelplan.rules.fuel import fuel_t_per_hour
 
 UNIT, MONEY = 1000, 1000
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from keelplan.domain.plan import Call
 from keelplan.forecast.commitments import allowances
+from keelplan.forecast.cost import hire_per_hour
 from keelplan.forecast.rules import slots_taken
 from keelplan.forecast.situation import pumping_hours
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.make_sailable import to_minute
 from keelplan.planning.milp.program import Program, total, value
-from keelplan.sea.sailing import fuel_t_per_hour
+from keelplan.rules.fuel import fuel_t_per_hour
 
 UNIT, MONEY, PER_CHANGED_LEG = 1e5, 1e4, 5e6
 
@@ -123,7 +124,7 @@ class LngModel:
         weights = [self.program.real() for _ in speeds]
         self.program.require(total(weights) == used)
         for knots, weight in zip(speeds, weights, strict=True):
-            hourly = price * max(fuel_t_per_hour(vessel, knots) - gas, 0) + vessel.hire_per_hour()
+            hourly = price * max(fuel_t_per_hour(vessel, knots) - gas, 0) + hire_per_hour(vessel)
             self.costs.append(hourly * miles / knots * weight)
         return total(miles / knots * weight for knots, weight in zip(speeds, weights, strict=True))
 

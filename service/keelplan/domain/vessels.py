@@ -118,10 +118,6 @@ class Vessel(Model):
     def first_cargo(self) -> dict[str, float]:
         return self.start.cargo if self.start else {}
 
-    def hire_per_hour(self, idle_before_loading: bool = False) -> float:
-        voyage = self.charter.cost_per_day if self.charter and not idle_before_loading else 0.0
-        return (self.hire_per_day + voyage) / 24
-
     def may_call(self, port: str) -> bool:
         return self.ports is None or port in self.ports
 

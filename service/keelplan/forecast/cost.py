@@ -147,11 +147,6 @@ def charges_level(situation: Situation, tank: Tank, visit: Visit) -> bool:
     return not visit.begun and situation.now <= visit.start < situation.end and tank.product in visit.call.moves
 
 
-def discount_at(situation: Situation, tank: Tank, time: float) -> float:
-    discount: float = tanks.lost_discount(tank.lost_discount_per_day, time - situation.start)
-    return discount
-
-
 def _discounted(situation: Situation, tank: Tank, loss: Loss) -> float:
     if not tank.lost_discount_per_day:
         return loss.quantity

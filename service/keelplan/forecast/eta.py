@@ -10,7 +10,8 @@ from keelplan.sea import routings
 from keelplan.sea.approaches import Corner, approaches
 from keelplan.sea.geo import Point, distance_nm
 
-FASTEST_KN, FIX_ERROR_NM = 32, 3
+FASTEST_KN = 32
+FIX_ERROR_NM = 3
 UNDER_WAY_KN = 6
 # Progress is measured over steps of at least this long.
 STEP_HOURS = 3
@@ -71,7 +72,8 @@ class Estimator:
             known = self._last[1]
             eta, earliest, latest = (max(time, fix.time) for time in (known.eta, known.earliest, known.latest))
             return known._replace(eta=eta, earliest=earliest, latest=latest, state="ignored")
-        self._last, self._rival = (fix, self._estimate(fix)), None
+        self._last = (fix, self._estimate(fix))
+        self._rival = None
         return self._last[1]
 
     def _outlasts(self, rival: Sighted, fix: Sighted) -> bool:
@@ -81,8 +83,11 @@ class Estimator:
     def _begin(self, fix: Sighted) -> None:
         self._ways = routings.ways_from(fix.point, self._destination)
         self._behind: dict[str, float] = {}
-        self._step, self._since, self._gap_hours = fix, fix.time, 0.0
-        self._miles, self._hours = USUAL_KN * USUAL_HOURS, USUAL_HOURS
+        self._step = fix
+        self._since = fix.time
+        self._gap_hours = 0.0
+        self._miles = USUAL_KN * USUAL_HOURS
+        self._hours = USUAL_HOURS
         self._idle_since = fix.time if _is_slow(fix) else None
         self._choose(fix, "")
 
@@ -100,7 +105,8 @@ class Estimator:
         if hours < STEP_HOURS:
             self._way = self._replotted(fix.point)
             return
-        before, self._ways = self._ways, routings.ways_from(fix.point, self._destination, self._ways)
+        before = self._ways
+        self._ways = routings.ways_from(fix.point, self._destination, self._ways)
         self._behind = routings.fallen_behind(self._behind, before, self._ways)
         self._choose(fix, self._routing)
         sailed_nm = distance_nm(self._step.point, fix.point)
@@ -108,7 +114,8 @@ class Estimator:
             # A step with a stop at either end says little of the speed.
             if not (_is_slow(self._step) or _is_slow(fix)):
                 kept = exp(-hours / MEMORY_HOURS)
-                self._miles, self._hours = kept * self._miles + sailed_nm, kept * self._hours + hours
+                self._miles = kept * self._miles + sailed_nm
+                self._hours = kept * self._hours + hours
             self._idle_since = fix.time if _is_slow(fix) and hours > 2 * STEP_HOURS else None
         elif _is_slow(self._step) and fix.sog_kn is not None and fix.sog_kn >= 2 * UNDER_WAY_KN:
             self._idle_since = None  # It has just got under way.
@@ -124,7 +131,8 @@ class Estimator:
         return approaches(self._destination, routings.ROUTINGS[self._routing]).way_from(point, way) or way
 
     def _estimate(self, fix: Sighted) -> Estimate:
-        way, crow_nm = (self._way.next or self._way).from_point(fix.point), distance_nm(fix.point, self._destination)
+        way = (self._way.next or self._way).from_point(fix.point)
+        crow_nm = distance_nm(fix.point, self._destination)
         if crow_nm <= BERTH_RADIUS_NM:
             return Estimate(crow_nm, fix.time, fix.time, fix.time, (), "arrived")
         speed_kn = self._expected_kn(fix)

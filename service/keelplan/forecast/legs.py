@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.situation import Passage, Situation
+from keelplan.rules.fuel import fuel_t_per_hour
 from keelplan.sea.chart import Way
-from keelplan.sea.sailing import Hindrance, fuel_t_per_hour, sail
+from keelplan.sea.sailing import Hindrance, sail
 
 
 class Leg(NamedTuple):
@@ -20,8 +21,12 @@ class Leg(NamedTuple):
 def sail_leg(
     situation: Situation, vessel: Vessel, way: Way, depart: float, ordered_kn: float, passage: Passage | None
 ) -> Leg:
-    hindrances, now, leg_nm = situation.hindrances(vessel.id, way), situation.now, way.distance_nm
-    time, sailed_nm, speed_kn = depart, 0.0, ordered_kn
+    hindrances = situation.hindrances(vessel.id, way)
+    now = situation.now
+    leg_nm = way.distance_nm
+    time = depart
+    sailed_nm = 0.0
+    speed_kn = ordered_kn
     causes: tuple[str, ...] = ()
     if passage:
         speed_kn = passage.speed_made(ordered_kn)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import ceil, inf
+from math import inf
 
 from keelplan.domain.base import to_hours
 from keelplan.domain.business import Order
@@ -11,6 +11,8 @@ from keelplan.domain.places import Port
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Scenario
 from keelplan.domain.vessels import Vessel
+from keelplan.rules.tolerances import ROUNDING_HOURS
+from keelplan.rules.voyage import handling_hours
 from keelplan.sea.area import Outline, stretches_inside
 from keelplan.sea.chart import Chart, Turn, Way
 from keelplan.sea.geo import distance_nm
@@ -18,10 +20,9 @@ from keelplan.sea.sailing import Hindrance, Hindrances, loss_on_course
 from keelplan.sea.straits import passings
 from keelplan.sea.wave_field import WaveField
 
-# Plans are written to the minute and speeds to 0.01 kn, so no tolerance can be finer than this.
-ROUNDING_HOURS = 0.05
 # The `after` of a vessel's first leg.
 FIRST_LEG = ""
+# A closed strait, or a port before a promised arrival, stops a vessel for this stretch.
 GATE_NM = 0.01
 
 
@@ -200,24 +201,23 @@ class Situation:
         scenario = self.scenario
         if call.order in scenario.dock_by_id and not call.moves:
             return scenario.dock_by_id[call.order].hours
-        port, vessel = scenario.port_by_id[call.port], scenario.vessel_by_id.get(call.vessel)
-        hours = port.call_hours + (vessel.cool_down.hours if call.cool_down and vessel and vessel.cool_down else 0)
+        port = scenario.port_by_id[call.port]
+        vessel = scenario.vessel_by_id.get(call.vessel)
+        hours = port.call_hours
+        if call.cool_down and vessel and vessel.cool_down:
+            hours += vessel.cool_down.hours
         if port.handling or port.pump_rate_per_hour or (vessel and vessel.pump_rate_per_hour):
             for product, quantity in call.moves.items():
                 handling = port.handling_of(product)
-                hours += abs(quantity) * pumping_hours(port, vessel, product) + (
-                    handling.setup_hours if handling else 0
-                )
+                setup_hours = handling.setup_hours if handling else 0
+                hours += handling_hours(setup_hours, pumping_hours(port, vessel, product), quantity)
         return hours
-
-    def on_grid(self, port: Port, time: float) -> float:
-        """The first time from then on at which the port starts a call."""
-        step = port.start_every_hours
-        return self.start + step * ceil((time - self.start - ROUNDING_HOURS / 2) / step) if step else time
 
     def free_from(self, vessel: Vessel) -> float:
         """When the vessel leaves its start."""
-        return max(to_hours(vessel.start.time), self.start) if vessel.start and vessel.start.time else self.start
+        if vessel.start and vessel.start.time:
+            return max(to_hours(vessel.start.time), self.start)
+        return self.start
 
     def outages(self, vessel: str, port: str) -> list[Outage]:
         return self.vessel_outages.get(vessel, []) + self.port_outages.get(port, [])

@@ -9,10 +9,12 @@ from keelplan.domain.base import when
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import if_served, window_of
-from keelplan.forecast.situation import ROUNDING_HOURS, Mark, Passage, Situation, ordered_speed
+from keelplan.forecast.situation import Mark, Passage, Situation, ordered_speed
 from keelplan.forecast.timeline import Visit
+from keelplan.rules.fuel import fuel_t_per_hour
+from keelplan.rules.tolerances import ROUNDING_HOURS
 from keelplan.sea.chart import Way
-from keelplan.sea.sailing import fuel_t_per_hour, sail
+from keelplan.sea.sailing import sail
 
 # The horizons of the policy's rebook_last_day_hours and rebook_near_hours.
 LAST_DAY_HOURS = 24

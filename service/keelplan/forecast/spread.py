@@ -6,7 +6,8 @@ from typing import NamedTuple
 from keelplan.sea.straits import CANALS
 
 # As shares of the hours under way: a speed is raised now and then, and dropped far more often.
-GAINED_SHARE, LOST_SHARE = 0.07, 0.25
+GAINED_SHARE = 0.07
+LOST_SHARE = 0.25
 # The queue at a canal can take so many times the usual hours.
 QUEUE_FACTOR = 2.5
 

@@ -3,15 +3,14 @@
 import heapq
 from dataclasses import dataclass, field
 
-from keelplan.domain.places import Port
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.domain.vessels import Vessel
 from keelplan.forecast.cargo import Holds, Stowage, boiled, stow
 from keelplan.forecast.legs import Leg, sail_leg
-from keelplan.forecast.situation import FIRST_LEG, ROUNDING_HOURS, Outage, Situation, ordered_speed
+from keelplan.forecast.situation import FIRST_LEG, Situation, ordered_speed
+from keelplan.rules.calendar import Calendar, Span, calendar_of, runs_into
+from keelplan.rules.tolerances import EDGE_HOURS, ROUNDING_HOURS
 from keelplan.sea.chart import ELSEWHERE, Place, Way
-
-Span = tuple[float, float]
 
 NOTHING = Stowage({}, {}, {})
 
@@ -56,7 +55,8 @@ def timeline(situation: Situation, tolerance: float) -> tuple[dict[str, list[Vis
 
     Berths go to whoever is ready first. A slip under the tolerance is absorbed.
     """
-    scenario, calls = situation.scenario, by_vessel(situation.plan)
+    scenario = situation.scenario
+    calls = by_vessel(situation.plan)
     for route in calls.values():
         # A call that began very late still comes before those that were planned to follow it.
         route.sort(key=lambda call: call.id not in situation.begun)
@@ -89,7 +89,7 @@ def timeline(situation: Situation, tolerance: float) -> tuple[dict[str, list[Vis
         ready, _, _, visit = heapq.heappop(waiting)
         port = scenario.port_by_id[visit.call.port]
         berthed[port.id] = [other for other in berthed[port.id] if other.end + port.gap_hours > ready]
-        _berth(situation, visit, ready, berthed[port.id], tolerance)
+        _berth(situation, visit, calendar_of(port, situation.start), ready, berthed[port.id], tolerance)
         berthed[port.id].append(visit)
         if visit.call.vessel in voyages:
             sail_on(scenario.vessel_by_id[visit.call.vessel])
@@ -114,12 +114,16 @@ def _guest(situation: Situation, call: Call) -> Visit:
 def _approach(situation: Situation, vessel: Vessel, call: Call, previous: Visit | None) -> Visit:
     if previous:
         origin: Place = previous.call.port
-        after, depart = previous.call.id, previous.end
+        after = previous.call.id
+        depart = previous.end
     else:
-        origin, after, depart = start_place(vessel), FIRST_LEG, situation.free_from(vessel)
+        origin = start_place(vessel)
+        after = FIRST_LEG
+        depart = situation.free_from(vessel)
     passage = situation.passage(vessel.id, after)
     origin = leg_origin(vessel, (passage and passage.origin) or origin, call)
-    way, begun = situation.chart.way(origin, call.port, call.route), situation.begun.get(call.id)
+    way = situation.chart.way(origin, call.port, call.route)
+    begun = situation.begun.get(call.id)
     if begun:
         leg = Leg(begun.start, 1.0, 0.0, ())
     elif way is None:
@@ -132,15 +136,18 @@ def _approach(situation: Situation, vessel: Vessel, call: Call, previous: Visit 
 
 
 def _resume(situation: Situation, visit: Visit) -> None:
+    """Times a call that has begun."""
     begun = situation.begun[visit.call.id]
-    visit.start, visit.causes = begun.start, (begun.cause,) if begun.cause else ()
+    visit.start = begun.start
+    visit.causes = (begun.cause,) if begun.cause else ()
     if begun.end is not None:
         visit.end = max(begun.end, begun.start + ROUNDING_HOURS)
         visit.work = [(visit.start, visit.end)]
         return
-    time, left = begun.start, situation.call_hours(visit.call)
+    time = begun.start
+    left = situation.call_hours(visit.call)
     for outage in sorted(situation.outages(visit.call.vessel, visit.call.port), key=lambda outage: outage.since):
-        if _overlaps(outage, time, time + left):
+        if runs_into(time, time + left, outage.since, outage.until):
             if outage.since > time:
                 visit.work.append((time, outage.since))
                 left -= outage.since - time
@@ -151,43 +158,57 @@ def _resume(situation: Situation, visit: Visit) -> None:
     visit.work.append((time, visit.end))
 
 
-def _berth(situation: Situation, visit: Visit, ready: float, others: list[Visit], tolerance: float) -> None:
-    port, whole_hours = situation.scenario.port_by_id[visit.call.port], situation.call_hours(visit.call)
-    outages, hours = situation.outages(visit.call.vessel, visit.call.port), whole_hours
-    start, causes = (situation.on_grid(port, ready), visit.causes) if ready > visit.planned else (ready, ())
+def _berth(
+    situation: Situation, visit: Visit, calendar: Calendar, ready: float, others: list[Visit], tolerance: float
+) -> None:
+    """Times a call that has not begun: it waits until no outage and no other call stands in its way."""
+    outages = situation.outages(visit.call.vessel, visit.call.port)
+    call_hours = situation.call_hours(visit.call)
+    hours = call_hours  # for which the way has to be clear
+    start = ready
+    causes: tuple[str, ...] = ()
+    if ready > visit.planned:
+        start = calendar.next_start(ready)
+        causes = visit.causes
     while True:
-        if outage := next((o for o in outages if _overlaps(o, start, start + hours)), None):
-            free, causes = outage.until, (*causes, outage.cause)
-        elif blocker := _first_to_leave(others, start, start + hours, port):
-            free, causes = blocker.end + port.gap_hours, causes + blocker.causes
+        outage = next((own for own in outages if runs_into(start, start + hours, own.since, own.until)), None)
+        if outage:
+            free = outage.until
+            causes += (outage.cause,)
+        elif blocker := _first_to_leave(others, start, start + hours, calendar):
+            free = blocker.end + calendar.gap_hours
+            causes += blocker.causes
         else:
             break
         if free - visit.planned < tolerance:
             # Absorbed, unless something else stands in the way of the planned slot too.
-            hours = max(visit.planned + whole_hours - free, 0.0)
+            hours = max(visit.planned + call_hours - free, 0.0)
         else:
-            hours, free = whole_hours, max(free, situation.on_grid(port, free))
+            hours = call_hours
+            free = max(free, calendar.next_start(free))
         if outage:
             visit.outage_hours += free - start
         else:
             visit.berth_hours += free - start
         start = free
     if start - visit.planned < tolerance:
-        start, causes, visit.outage_hours, visit.berth_hours = visit.planned, (), 0.0, 0.0
-    visit.start, visit.end = start, start + whole_hours
-    visit.work, visit.causes = [(visit.start, visit.end)], tuple(dict.fromkeys(causes))
+        start = visit.planned
+        causes = ()
+        visit.outage_hours = 0.0
+        visit.berth_hours = 0.0
+    visit.start = start
+    visit.end = start + call_hours
+    visit.work = [(visit.start, visit.end)]
+    visit.causes = tuple(dict.fromkeys(causes))
 
 
-def _overlaps(outage: Outage, start: float, end: float) -> bool:
-    return outage.until > start and outage.since < end - ROUNDING_HOURS / 2
-
-
-def _first_to_leave(others: list[Visit], start: float, end: float, port: Port) -> Visit | None:
+def _first_to_leave(others: list[Visit], start: float, end: float, calendar: Calendar) -> Visit | None:
     """If every berth is taken at some moment of the span, the visit that frees one first."""
-    if len(others) >= port.berths:
-        until = end + port.gap_hours - ROUNDING_HOURS / 2
-        for moment in (start, *(other.start for other in others if start < other.start < until)):
-            present = [other for other in others if other.start <= moment < other.end + port.gap_hours]
-            if len(present) >= port.berths:
-                return min(present, key=lambda other: other.end)
+    if len(others) < calendar.berths:
+        return None
+    until = end + calendar.gap_hours - EDGE_HOURS
+    for moment in (start, *(other.start for other in others if start < other.start < until)):
+        present = [other for other in others if other.start <= moment < other.end + calendar.gap_hours]
+        if len(present) >= calendar.berths:
+            return min(present, key=lambda other: other.end)
     return None

@@ -209,7 +209,7 @@ class _FirstPlan:
 
 
 def _iterations(alns: "Alns", effort: Effort) -> float:
-    planned_calls = int(alns.solutions[1].lengths.sum())
+    planned_calls = alns.stop_count
     orders = sum(task.order is not None for task in alns.encoding.tasks)
     calls = max(planned_calls, 2 * orders, 4)
     return effort.iterations or PARAMS.iterations_per_pair * calls**2

@@ -10,9 +10,10 @@ from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import Situation, ordered_speed
 from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts
+from keelplan.rules.fuel import fuel_t_per_hour
 from keelplan.rules.tolerances import INSTANT_HOURS
 from keelplan.sea.chart import ELSEWHERE, Place, Way
-from keelplan.sea.sailing import fuel_t_per_hour, sail
+from keelplan.sea.sailing import sail
 
 STEPS_PER_KNOT = 100
 # The share of a leg's fuel by which rounding its speed up can pass the model's figure.

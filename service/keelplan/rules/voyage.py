@@ -10,6 +10,12 @@ def after_boil_off(aboard: Value, boils_per_hour: Value, hours: Value) -> Value:
 
 
 @rule
+def fuel_at_speed(fuel: Value, speed_kn: Value, other_speed_kn: Value) -> Value:
+    """By the cube law: from what an hour burns at one speed, what it burns at another."""
+    return fuel * (other_speed_kn / speed_kn) ** 3
+
+
+@rule
 def load_factor(ballast_fuel_share: Value, aboard: Value, size: Value) -> Value:
     """The share of a laden vessel's fuel that it burns with this much aboard."""
     return ballast_fuel_share + (1 - ballast_fuel_share) * aboard / size

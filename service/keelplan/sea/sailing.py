@@ -2,11 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from math import cos, inf, radians
 from typing import NamedTuple
 
-from keelplan.domain.vessels import Vessel
 from keelplan.domain.waves import SpeedLoss
 
 
@@ -115,17 +113,3 @@ def loss_on_course(head: float, following: float, from_deg: float | None, course
     if from_deg is None:
         return head
     return round(following + (1 + cos(radians(course - from_deg))) / 2 * (head - following), 6)
-
-
-def load_factor(vessel: Vessel, aboard: float) -> float:
-    """Fuel as a share of what it burns when fully laden."""
-    return vessel.ballast_fuel_share + (1 - vessel.ballast_fuel_share) * aboard / vessel.size
-
-
-def fuel_t_per_hour(vessel: Vessel, speed_kn: float) -> float:
-    if not vessel.fuel_curve:
-        return vessel.fuel_t_per_day / 24 * (speed_kn / vessel.speed_kn.service) ** 3
-    speed_kn = min(max(speed_kn, vessel.fuel_curve[0].speed_kn), vessel.fuel_curve[-1].speed_kn)
-    low, high = next(pair for pair in pairwise(vessel.fuel_curve) if speed_kn <= pair[1].speed_kn)
-    part = (speed_kn - low.speed_kn) / (high.speed_kn - low.speed_kn)
-    return (low.t_per_day + part * (high.t_per_day - low.t_per_day)) / 24

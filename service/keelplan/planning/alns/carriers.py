@@ -10,7 +10,7 @@ from keelplan.forecast.whereabouts import Whereabouts
 from keelplan.planning.alns.kernels import layout
 from keelplan.planning.alns.kernels.layout import FAR, FUEL_POINTS, NONE
 from keelplan.planning.alns.shore import Fields, Shore
-from keelplan.sea.sailing import fuel_t_per_hour
+from keelplan.rules.fuel import fuel_t_per_hour
 
 
 def first_slot(base: Forecast, carrier: str, key: int) -> int:

@@ -11,7 +11,8 @@ from keelplan.forecast.situation import ordered_speed
 from keelplan.forecast.timeline import Visit
 from keelplan.planning.opportunities.idea import Idea
 from keelplan.planning.rounding import speed_steps
-from keelplan.sea.sailing import fuel_t_per_hour, sail
+from keelplan.rules.fuel import fuel_t_per_hour
+from keelplan.sea.sailing import sail
 
 # Only the vessels with the most to save by a rough reckoning have their legs worked out.
 MOST_VESSELS = 6

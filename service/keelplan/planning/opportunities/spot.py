@@ -20,8 +20,9 @@ from keelplan.planning.locks import notice_hours
 from keelplan.planning.opportunities import room
 from keelplan.planning.opportunities.idea import Idea
 from keelplan.planning.rounding import quantity_step, speed_steps, step_down, step_up
+from keelplan.rules.fuel import fuel_t_per_hour
 from keelplan.sea.chart import ELSEWHERE, Place
-from keelplan.sea.sailing import fuel_t_per_hour, sail
+from keelplan.sea.sailing import sail
 
 MOST_ORDERS = 4  # the most valuable
 MOST_VOYAGES = 30  # tried for each

@@ -19,10 +19,10 @@ from keelplan.forecast.situation import Situation, pumping_hours
 from keelplan.forecast.timeline import start_place
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
 from keelplan.rules.calendar import calendar_of
+from keelplan.rules.fuel import fuel_t_per_hour
 from keelplan.rules.tolerances import EDGE_HOURS, INSTANT_HOURS
 from keelplan.rules.voyage import load_factor
 from keelplan.sea.chart import ELSEWHERE, Place
-from keelplan.sea.sailing import fuel_t_per_hour
 
 MOST_PORTS = 40
 MOST_LEGS = 150_000

@@ -11,7 +11,7 @@ from keelplan.domain.business import Guest, Order, Purchase, Sale
 from keelplan.domain.places import Port
 from keelplan.domain.plan import Call
 from keelplan.domain.vessels import Vessel
-from keelplan.forecast.cost import fuel_to_buy_t, port_cost
+from keelplan.forecast.cost import fuel_to_buy_t, hire_per_hour, port_cost
 from keelplan.forecast.timeline import leg_origin
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make
 from keelplan.forecast.whereabouts import whereabouts
@@ -137,8 +137,8 @@ class Carriers:
         return kind._replace(
             role=CHARTER if carrier.charter else OWN,
             size=carrier.room[self._brief.product],
-            idle_hire=carrier.hire_per_hour(idle_before_loading=True) * self._grid.hours,
-            laden_hire=carrier.hire_per_hour() * self._grid.hours,
+            idle_hire=hire_per_hour(carrier, is_idle=True) * self._grid.hours,
+            laden_hire=hire_per_hour(carrier) * self._grid.hours,
             fee=carrier.charter.fee if carrier.charter else 0.0,
         )
 

@@ -12,8 +12,9 @@ from keelplan.risk.simulation.draws import Array
 from keelplan.risk.simulation.schedule import Schedule, floats, padded
 from keelplan.risk.simulation.speed_loss_grid import Conditions, SpeedLossGrid
 from keelplan.risk.simulation.world import Seas, World
+from keelplan.rules.fuel import fuel_t_per_hour
 from keelplan.sea.chart import Way
-from keelplan.sea.sailing import Hindrance, fuel_t_per_hour
+from keelplan.sea.sailing import Hindrance
 
 # No sea state takes more than this share of a vessel's speed.
 MOST_SEA_LOSS = 0.9
