@@ -36,11 +36,6 @@ SETTING = "KEELPLAN_CACHE_DIR"
 LONGEST_SECONDS = 600
 
 
-def record(whole: str, real: str) -> Any:
-    """The type of an array of records, from the names of their whole and their real fields."""
-    return [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-
-
 def fields(kind: type[T]) -> type[T]:
     """Makes a class of annotated fields usable as the type of a numpy array of records. It has no instances."""
     sizes = {int: "i8", bool: "i8", float: "f8"}

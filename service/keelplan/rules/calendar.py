@@ -132,6 +132,9 @@ class Calendar:
         """The numbers of the slots, in the order in which loadings take them."""
         return _by_closing(self.slots or ())
 
+    def take_slots(self, starts: Iterable[float]) -> Iterator[int | None]:
+        return take_slots(self.slots or (), starts)
+
     def free_slots(self, taken: Iterable[int | None]) -> list[Span]:
         numbers = set(taken)
         return [slot for number, slot in enumerate(self.slots or ()) if number not in numbers]
