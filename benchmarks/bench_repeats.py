@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
@@ -32,7 +31,7 @@ DISRUPTIONS = {
 
 
 @contextmanager
-def busy_processes(count) -> Iterator[None]:
+def busy_processes(count):
     processes = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
     try:
         yield
@@ -45,14 +44,14 @@ def busy_processes(count) -> Iterator[None]:
 def repair(feed):
     """The revision, and the seconds that the whole process took."""
     began = monotonic()
-    command = [sys.executable, "-m", "keelplan", "replay", FLEET, feed, "--json", "--time-limit", "20"]
+    command = [sys.executable, "-m", "keelplan", "replay", FLEET, feed, "--json"]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     outputs = [json.loads(line) for line in lines]
     return next(output for output in outputs if output["type"] == "revision"), monotonic() - began
 
 
-def main(quick=False):
-    chosen = list(DISRUPTIONS.items())[: 2 if quick else None]
+def run():
+    chosen = list(DISRUPTIONS.items())
     alike = 0
     with tempfile.TemporaryDirectory() as folder:
         feed = Path(folder, "events.jsonl")
@@ -66,5 +65,5 @@ def main(quick=False):
             first = runs[0][0]
             ends = ", ".join(f"{seconds:.1f} s {revision['search']['outcome']}" for revision, seconds in runs)
             left = len(first["remaining_violations"])
-            print(f"{name}: {plans} plan(s), {len(first['changes'])} changes, {left} left; {ends}", flush=True)
-    print(f"{alike} of {len(chosen)} disruptions gave one plan in three runs, the third beside two busy processes")
+            yield f"{name}: {plans} plan(s), {len(first['changes'])} changes, {left} left; {ends}"
+    yield f"{alike} of {len(chosen)} disruptions gave one plan in three runs, the third beside two busy processes"

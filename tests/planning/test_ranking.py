@@ -104,3 +104,22 @@ def test_a_rolling_tank_that_fills_after_the_last_call_is_a_warning_until_it_is_
     assert [warning.kind for warning in desk.view.warnings] == ["unscheduled"]
     desk.send(event("tick", 24 * 30))
     assert desk.story == [("open", "tank_max")]
+
+
+def test_a_port_that_is_closed_throughout_the_window_is_named_as_the_obstacle():
+    desk = Desk(scenario())
+    desk.send(event("port_outage", 1, (150, 180), port="B"))
+    (late,) = desk.revisions[-1].remaining_violations
+    assert late.obstacle.startswith("B is closed from 7 Jan 06:00 UTC to 8 Jan 12:00 UTC")
+
+
+def test_a_cargo_that_cannot_be_delivered_is_sold_to_keep_the_tank_from_overflowing():
+    """Hiring no ship, the order is lost either way. The sale earns 800,000 and is no windfall."""
+    fields = world(
+        orders=[due("O1", 156, 174, price=10)], A=stock(150_000, 200_000, 4_000), sales=fob(50_000, 100_000, 8)
+    )
+    desk = Desk(fields | {"plan": scenario()["plan"]})
+    desk.send(breakdown(1, 100_000))
+    (lifting,) = [call for call in desk.view.plan if call.vessel != "V1"]
+    assert lifting.load == {"LNG": 100_000}
+    assert "tank_max" not in [violation.kind for violation in desk.view.violations]

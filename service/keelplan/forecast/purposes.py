@@ -74,6 +74,11 @@ class _Finder:
             found = [trouble for trouble in self.troubles if self._concerns(trouble, change)]
         else:
             found = [trouble for trouble in self.troubles if trouble.key in worse]
+        if change.kind != "quantity":
+            # A hold's trouble at some other call is a side effect, and never why a call moves or changes hands.
+            found = [
+                trouble for trouble in found if trouble.kind not in ("cargo", "heel") or trouble.call == change.call
+            ]
         if change.kind == "cool_down":
             # Without it the gas for cooling would overfill the hold, but that is not what it is for.
             found = [trouble for trouble in self.troubles if trouble.kind == "heel" and trouble.call == change.call]

@@ -21,6 +21,10 @@ class OutOfTimeError(Exception):
     """The clock has ended a counted search. What its last step found is dropped: a rerun might not find it."""
 
 
+class OutOfWorkError(Exception):
+    """A counted search has done all the work that it may."""
+
+
 @dataclass(frozen=True)
 class Effort:
     """With a number of iterations the clock only ever stops a search, and never steers it, so a run can be repeated."""

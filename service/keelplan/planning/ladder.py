@@ -12,7 +12,7 @@ from itertools import count, islice
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.planning import neighbourhoods
 from keelplan.planning.differences import touched_vessels
-from keelplan.planning.effort import OutOfTimeError, meanwhile
+from keelplan.planning.effort import OutOfTimeError, OutOfWorkError, meanwhile
 from keelplan.planning.first_plan import plan_from_nothing
 from keelplan.planning.methods import Methods
 from keelplan.planning.obvious.repairs import ObviousRepairs, is_beyond_improvement, is_steady
@@ -32,6 +32,8 @@ def search(methods: Methods) -> Outcome:
     if methods.request.is_repair:
         try:
             return _Ladder(methods).climb()
+        except OutOfWorkError:
+            return "searched"
         except OutOfTimeError:
             return "deadline"
     buffers = methods.judge.buffers
@@ -101,12 +103,9 @@ class _Ladder:
                 self._fix_and_optimise(PARAMS.regions if has_alns else PARAMS.regions_alone)
             idle_rounds = 0 if judge.gained_on(before) else idle_rounds + 1
             patience = PARAMS.while_broken if judge.best.forecast.violations else PARAMS.once_mended
-            if done >= patience.rounds or idle_rounds >= patience.idle_rounds or not self._has_work_left():
+            if done >= patience.rounds or idle_rounds >= patience.idle_rounds:
                 return
-
-    def _has_work_left(self) -> bool:
-        """A policy that sets its own number of iterations gets every round."""
-        return bool(self._methods.policy.iterations) or self._judge.bench.calls_evaluated < PARAMS.search_calls
+            self._methods.require_work()
 
     def _retime(self) -> None:
         best = self._judge.best
@@ -134,6 +133,7 @@ class _Ladder:
         is_dear = judge.limit != judge.floor or bool(judge.best.let_down)
         if is_dear and methods.request.metric != "cost" and (cheapest := methods.new_alns()):
             searches.insert(0, partial(cheapest.run_for_cheapest_repair, methods.effort, iterations))
+        judge.bench.calls_evaluated += round(PARAMS.alns_call * len(searches) * iterations * len(judge.best.plan))
         running = [meanwhile(search) for search in searches]
         wait(running)
         self._take_routes([search.result() for search in running])
@@ -147,7 +147,7 @@ class _Ladder:
             methods.effort.require_time()
             before = self._judge.best
             methods.offer_calls(plan)
-            if methods.request.is_sparing and _routes(plan) != _routes(before.plan) and self._has_work_left():
+            if methods.request.is_sparing and _routes(plan) != _routes(before.plan):
                 vessels = sorted(touched_vessels(methods.base.situation.plan, plan))
                 self._obvious.time_like_a_scheduler(plan, vessels)
                 methods.progress()

@@ -14,7 +14,7 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.planning import neighbourhoods
 from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.construction import construct
-from keelplan.planning.effort import SHORTEST_SECONDS, Effort
+from keelplan.planning.effort import SHORTEST_SECONDS, Effort, OutOfWorkError
 from keelplan.planning.judge import Judge
 from keelplan.planning.make_sailable import catch_up, make_sailable, with_speeds
 from keelplan.planning.neighbourhoods import Neighbourhood
@@ -60,6 +60,12 @@ class Methods:
 
     def has_time(self) -> bool:
         return self.effort.seconds > SHORTEST_SECONDS
+
+    def require_work(self) -> None:
+        """Ends a repair by count. A policy that sets its own number of iterations gets every step."""
+        most = PARAMS.calls_per_second * self.policy.solve_seconds
+        if self.effort.counted and not self.policy.iterations and self.judge.bench.calls_evaluated >= most:
+            raise OutOfWorkError
 
     def is_small(self) -> bool:
         forecast = self.judge.best.forecast
@@ -107,6 +113,7 @@ class Methods:
             for _ in range(PARAMS.refinements):
                 if not effort.allows_a_solve():
                     return
+                self.require_work()
                 before = self.judge.best
                 until = monotonic() + effort.for_solve(max(self.request.seconds / 5, SOLVE_SECONDS))
                 result = optimise(self.judge, part, until, self.progress, self._nodes(PARAMS.part_nodes))
@@ -122,6 +129,7 @@ class Methods:
             solves = patience * PARAMS.solves_per_region
         fruitless = 0
         while fruitless < patience and solves != 0 and effort.allows_a_solve() and not is_steady(self.judge):
+            self.require_work()
             region = next(self._regions, None)
             if region is None:
                 return

@@ -1,5 +1,6 @@
 """Revenue that has nothing to do with the trouble. It neither pays for a repair nor sets its budget."""
 
+from collections.abc import Iterable
 from math import inf
 
 from keelplan.domain.business import Order, Sale
@@ -48,4 +49,25 @@ class Windfalls:
         return order.price * max(paid_for - self.credited_for_order(order), 0.0)
 
     def of_plan(self, forecast: Forecast) -> float:
-        return sum(self.of_call(visit.call) for visit in forecast.ahead)
+        """Cargo that the trouble keeps from its customers may go to a buyer instead, and that sale is no windfall."""
+        calls = [visit.call for visit in forecast.ahead]
+        liftings = [call for call in calls if self._is_a_lifting(call)]
+        from_orders = sum(self.of_call(call) for call in calls if not self._is_a_lifting(call))
+        more_sold = sum(max(sum(call.load.values()) - self.credited_for_sale(call.id), 0.0) for call in liftings)
+        if not more_sold:
+            return from_orders
+        freed = max(self._credited_quantity(self._old.values()) - self._credited_quantity(calls), 0.0)
+        return from_orders + sum(map(self.of_call, liftings)) * max(1 - freed / more_sold, 0.0)
+
+    def _credited_quantity(self, calls: Iterable[Call]) -> float:
+        """What they deliver or sell. A cancelled order's cargo counts, since the plan in force had sold it."""
+        total = 0.0
+        for call in calls:
+            if self._is_a_lifting(call):
+                total += min(sum(call.load.values()), self.credited_for_sale(call.id))
+            elif call.order and call.vessel in self._situation.scenario.vessel_by_id:
+                total += sum(call.discharge.values())
+        return total
+
+    def _is_a_lifting(self, call: Call) -> bool:
+        return isinstance(self._situation.scenario.guest_by_id.get(call.vessel), Sale)

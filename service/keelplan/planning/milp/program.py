@@ -59,6 +59,10 @@ class Program:
         self._rows: list[_Row] = []
         self._ones: list[int] = []
 
+    @property
+    def size(self) -> int:
+        return len(self._rows)
+
     def binary(self, start: bool | None = None) -> Expression:
         """`start` is its value in the warm start; HiGHS completes a start that leaves some open."""
         variable = self.model.binaries.add()

@@ -33,6 +33,7 @@ from keelplan.planning.milp.volumes import add_allocations, add_contract_volumes
 from keelplan.planning.milp.voyages import add_discharge_counts, add_origins, add_pickups
 from keelplan.planning.neighbourhoods import Neighbourhood
 from keelplan.planning.ranking import Candidate, precedes
+from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.speeds import ROUNDING_FUEL
 
 # Each may use the variables of those before it.
@@ -294,6 +295,7 @@ class Stages:
         if self.program.most_nodes is None:
             return self.program.minimise(goal, seconds)
         solved = self.program.minimise(goal, self.until - monotonic(), near_enough, settled)
+        self.judge.bench.calls_evaluated += 0 if settled else round(PARAMS.model_row * self.program.size)
         if self.program.timed_out:
             raise OutOfTimeError
         return solved

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from keelplan.domain.outputs import Violation
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.obstacles import Sums
+from keelplan.planning.obstacles.closures import closed_for_the_window
 from keelplan.planning.obstacles.trials import Trials
 from keelplan.planning.obstacles.wording import no_handover, nothing_shown, price_words, too_late_words, trial_words
 
@@ -34,7 +35,7 @@ def explained(
     trials = Trials(before, after)
 
     def obstacle(violation: Violation) -> str:
-        if proof := sums.proof(violation):
+        if proof := closed_for_the_window(after, violation) or sums.proof(violation):
             return proof
         if price := price_words(after, violation, prices or {}):
             return price

@@ -220,7 +220,22 @@ def drop(bench: Bench, draft: Draft, candidate: Candidate, violation: Violation)
     for voyage in voyages:
         # Cargo that is aboard already has to go somewhere.
         if voyage and voyage[0].loads:
-            yield replace(draft, plan=without_calls(draft.plan, voyage), vessels=[voyage[0].vessel])
+            plan = without_calls(draft.plan, voyage)
+            yield replace(draft, plan=plan, vessels=[voyage[0].vessel])
+            for lifting in _liftings_in_place_of(bench, voyage[0]):
+                yield replace(draft, plan=[*plan, lifting], vessels=[voyage[0].vessel, lifting.vessel])
+
+
+def _liftings_in_place_of(bench: Bench, loading: Call) -> Iterator[Call]:
+    """A buyer takes the cargo, at the time that the plan in force has for it."""
+    was = bench.old.get(loading.id)
+    if was is None or was.vessel not in bench.scenario.vessel_by_id:
+        return
+    for sale in bench.scenario.sales:
+        if sale.port == was.port and (planned := was.load.get(sale.product)):
+            quantity = min(max(planned, sale.quantity.min), sale.quantity.max)
+            call = was.revised(vessel=sale.id, speed_kn=None, route=None, cool_down=None)
+            yield call.moving({sale.product: quantity})
 
 
 class _Stock:

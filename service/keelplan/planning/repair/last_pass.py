@@ -12,7 +12,7 @@ from keelplan.planning.repair.tidying import draw_back, make_exact, round_off
 
 def finish(bench: Bench, plan: list[Call]) -> list[list[Call]]:
     """The repair with nothing needless and in round figures; and then, if that differs, with its margins too."""
-    trial = Trial(bench, plan)
+    trial = Trial(bench, _with_ids_kept(bench, plan))
     if not bench.request.is_sparing:
         # A search for the least cost means every change that it makes.
         trial.keeps_buffers = True
@@ -37,6 +37,22 @@ def finish(bench: Bench, plan: list[Call]) -> list[list[Call]]:
     # With more speed, a call may be able to keep its time after all.
     take_back(trial)
     return [in_time_order(lean), in_time_order(trial.plan)]
+
+
+def _with_ids_kept(bench: Bench, plan: list[Call]) -> list[Call]:
+    """A loading that a vessel makes at another plant instead is one call that moves, not one dropped and one added."""
+    kept = {call.id for call in plan}
+    dropped = [call for call in bench.old.values() if call.id not in kept and call.loads and not call.order]
+    named = []
+    for call in plan:
+        is_added = call.id not in bench.base.visits and call.loads and not call.order
+        alike = [old for old in dropped if is_added and old.vessel == call.vessel and not bench.locks.get(old.id)]
+        if alike:
+            old = min(alike, key=lambda old: abs(old.start - call.start))
+            dropped.remove(old)
+            call = call.revised(id=old.id)
+        named.append(call)
+    return named
 
 
 def _set_speeds(trial: Trial) -> None:

@@ -11,8 +11,8 @@ class Patience(NamedTuple):
 
 @dataclass(frozen=True)
 class RepairParams:
-    # The obvious repairs stop once they have evaluated this many calls: 1,000 plans of 50 calls, say.
-    obvious_calls: int = 50_000
+    # The obvious repairs stop once they have evaluated this many calls: 500 plans of 50 calls, say.
+    obvious_calls: int = 25_000
     # The most slides and trims that are tried one after another on a draft.
     easing_steps: int = 12
     # Of the drafts that still break something, this many of the most promising are eased.
@@ -43,8 +43,12 @@ class RepairParams:
     iterations_per_call: int = 15
     least_iterations: int = 300
     most_iterations: int = 500
-    # No round is begun once this many calls have been evaluated, from the start of the repair.
-    search_calls: int = 120_000
+    # All work is counted in calls evaluated. A repair begins no further step once it has done so much for each of the
+    # policy's `solve_seconds`, which is about a third of what one core does.
+    calls_per_second: int = 12_000
+    # What one call in one iteration of ALNS counts as, and one row in one solve of a model.
+    alns_call: float = 0.3
+    model_row: float = 3
     # How long the search goes on while the best repair still has a violation, and once it has none.
     while_broken = Patience(rounds=4, idle_rounds=2)
     once_mended = Patience(rounds=2, idle_rounds=1)
