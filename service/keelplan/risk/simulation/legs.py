@@ -13,6 +13,7 @@ from keelplan.risk.simulation.schedule import Schedule, floats, padded
 from keelplan.risk.simulation.speed_loss_grid import Conditions, SpeedLossGrid
 from keelplan.risk.simulation.world import Seas, World
 from keelplan.rules.fuel import fuel_t_per_hour
+from keelplan.rules.voyage import fuel_at_speed
 from keelplan.sea.chart import Way
 from keelplan.sea.sailing import Hindrance
 
@@ -139,12 +140,12 @@ class Legs:
 
     def _fuel_t_per_hour_at(self, call: Array, speed_kn: Array) -> Array:
         """Above the ordered speed, by the vessel's curve if it has one, and otherwise by the cube law."""
-        ratio = speed_kn / self.speed_kn[call]
-        by_cube_law: Array = self.fuel_t_per_hour[call] * ratio * ratio * ratio
+        ordered_kn = self.speed_kn[call]
+        by_cube_law: Array = fuel_at_speed(self.fuel_t_per_hour[call], ordered_kn, speed_kn)
         if not len(self.curves):
             return by_cube_law
         by_curve = np.interp(speed_kn + CURVE_SPACING_KN * self.schedule.carrier[call], *self.curves)
-        return np.where(self.has_curve[call] & (ratio > 1), by_curve, by_cube_law)
+        return np.where(self.has_curve[call] & (speed_kn > ordered_kn), by_curve, by_cube_law)
 
     def _sea_state(self, seas: Seas, call: Array, run: Array, time: Array) -> tuple[Array, Array]:
         """The knots that each vessel loses, and when that may change."""
