@@ -125,7 +125,11 @@ def _send(stream: IO[bytes], request: bytes) -> None:
 def _log_errors(stream: IO[bytes]) -> None:
     with stream:
         for line in stream:
-            log.warning("solver: %s", line.decode(errors="replace").rstrip())
+            text = line.decode(errors="replace").rstrip()
+            if text.startswith("INFO "):
+                log.info("solver: %s", text.removeprefix("INFO "))
+            else:
+                log.warning("solver: %s", text)
 
 
 def _queue_lines(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:

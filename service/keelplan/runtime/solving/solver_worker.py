@@ -4,6 +4,7 @@ Each line out starts with `+` for the best so far, or `=` for the final one. Wit
 questions about risks and alternatives.
 """
 
+import logging
 import os
 import queue
 import signal
@@ -38,6 +39,9 @@ def main() -> None:
     # A library may print to descriptor 1, so the answers get one of their own.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # The parent passes these lines on to its own log, at their level.
+    logging.basicConfig(format="%(levelname)s %(message)s")
+    logging.getLogger("keelplan.planning").setLevel(logging.INFO)
     requests: Requests = queue.Queue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
 
