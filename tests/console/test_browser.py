@@ -68,12 +68,12 @@ def test_an_alternative_is_compared_and_approved_and_a_risk_is_shown(server, scr
     server.send(opening(with_a_choice(fleet="choice")), short_breakdown(fleet="choice"))
     screen.open(server, "choice")
     screen.follow("Review revision 1")
-    screen.has("radio", "Alternative 1").check()
+    screen.has("radio", "Alternative 2").check()
     screen.shows("V2 takes over call c2 at B from V1, ")
     assert screen.misfits() == []
-    screen.press("Approve alternative 1")
+    screen.press("Approve alternative 2")
     screen.has("button", "V2 at B, call c2")
-    assert server.read("plan", "choice")["alternative"] == 1
+    assert server.read("plan", "choice")["alternative"] == 2
 
     server.send(opening(sometimes_slow(0.4, fleet="risky")), opening(sometimes_slow(0.15, fleet="unsure")))
     screen.page.get_by_label("Fleet", exact=True).select_option("risky")

@@ -294,6 +294,9 @@ class Stages:
     ) -> Solved | None:
         if self.program.most_nodes is None:
             return self.program.minimise(goal, seconds)
+        if self.judge.request.is_sparing and not (self._can_prove and self.optimal):
+            # Only a proof is worth a large search tree.
+            self.program.most_nodes = min(self.program.most_nodes, PARAMS.part_nodes)
         solved = self.program.minimise(goal, self.until - monotonic(), near_enough, settled)
         self.judge.bench.calls_evaluated += 0 if settled else round(PARAMS.model_row * self.program.size)
         if self.program.timed_out:

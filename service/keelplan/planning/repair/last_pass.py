@@ -6,6 +6,7 @@ from keelplan.planning.repair.bench import Bench
 from keelplan.planning.repair.harm import Trial
 from keelplan.planning.repair.legs import with_needed_speeds
 from keelplan.planning.repair.margins import add_margins
+from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.repair.taking_back import take_back
 from keelplan.planning.repair.tidying import draw_back, make_exact, round_off
 
@@ -46,13 +47,18 @@ def _with_ids_kept(bench: Bench, plan: list[Call]) -> list[Call]:
     named = []
     for call in plan:
         is_added = call.id not in bench.base.visits and call.loads and not call.order
-        alike = [old for old in dropped if is_added and old.vessel == call.vessel and not bench.locks.get(old.id)]
+        alike = [old for old in dropped if is_added and _is_instead_of(call, old) and not bench.locks.get(old.id)]
         if alike:
             old = min(alike, key=lambda old: abs(old.start - call.start))
             dropped.remove(old)
             call = call.revised(id=old.id)
         named.append(call)
     return named
+
+
+def _is_instead_of(call: Call, old: Call) -> bool:
+    is_near = abs(call.start_hours - old.start_hours) <= PARAMS.same_loading_hours
+    return call.vessel == old.vessel and call.port != old.port and is_near
 
 
 def _set_speeds(trial: Trial) -> None:

@@ -22,6 +22,8 @@ class RepairParams:
     # Two loadings that start within so many hours of each other may be swapped, and so many swaps are tried.
     swap_hours: float = 120
     swaps: int = 8
+    # A loading at another plant within so many hours of one that is dropped is the same call, moved.
+    same_loading_hours: float = 240
     # The most drafts with other vessels that are worked out in full.
     handovers: int = 16
     # Timings of one vessel's calls that are carried from each call to the next.
