@@ -18,7 +18,7 @@ from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.compiling import Array
 from keelplan.planning.locks import notice_hours
 from keelplan.planning.shuttles.brief import Brief
-from keelplan.planning.shuttles.grid import StepTable
+from keelplan.planning.shuttles.grid import DelayTable
 from keelplan.planning.shuttles.kernels.layout import BUYER, CHARTER, NEVER, NOBODY, OWN, SUPPLIER, Kind, Trip
 from keelplan.planning.speeds import Crossing
 from keelplan.rules.calendar import calendar_of, runs_into
@@ -29,6 +29,7 @@ from keelplan.rules.tolerances import INSTANT_HOURS
 Carrier = Vessel | Guest
 
 NO_KIND = Kind(NOBODY, 0, 0, 0, size=0, idle_hire=0, laden_hire=0, price=0, fee=0)
+NO_TRIP = Trip._make([0] * len(Trip._fields))
 
 
 class Profile(NamedTuple):
@@ -53,7 +54,7 @@ class Carriers:
         self._brief = brief
         self._situation = brief.situation
         self._grid = brief.grid
-        self.table = StepTable()
+        self.table = DelayTable(brief.grid)
         self.is_hindered = False  # whether weather or a closure lies on some leg
         scenario = brief.situation.scenario
         self.groups = self._grouped([vessel for vessel in scenario.vessels if vessel.id in brief.voyages])
@@ -106,7 +107,7 @@ class Carriers:
 
     def _nobody(self) -> Group:
         brief = self._brief
-        trips = (Trip(0, 0, 0, 0, 0, 0, 0, 0, 0),) * len(brief.ports)
+        trips = (NO_TRIP,) * len(brief.ports)
         may_call = tuple(bool(brief.judge) for _ in brief.ports)
         may_serve = tuple(bool(brief.judge) or o.optional or o.breach_cost is not None for o in brief.orders)
         return Group(Profile(NO_KIND, trips, may_call, may_serve), [])
@@ -174,25 +175,25 @@ class Carriers:
         hours = situation.call_hours(call)
         handling = port.handling_of(self._brief.product)
         unit_cost = handling.cost_per_unit if handling else 0.0
-        trip = Trip(
+        trip = NO_TRIP._replace(
             waits=self.table.number_of(self._waits(carrier, port, hours)),
-            out=0,
-            back=0,
             berth_steps=self._grid.steps_for(hours + port.gap_hours),
             stay=hours / self._grid.hours,
             call_cost=port_cost(situation, call) - unit_cost * size,
             unit_cost=unit_cost,
-            laden_cost=0.0,
-            ballast_cost=0.0,
         )
         if port is plant or not isinstance(carrier, Vessel):
             return trip
         loading = self._call(carrier, plant, size)
         out = Crossing(situation, carrier, plant.id, port.id)
         back = Crossing(situation, carrier, leg_origin(carrier, port.id, loading), plant.id)
+        out_steps = self._leg_steps(out, situation.call_hours(loading))
+        back_steps = self._leg_steps(back, hours)
         return trip._replace(
-            out=self.table.number_of(self._leg_steps(out, situation.call_hours(loading))),
-            back=self.table.number_of(self._leg_steps(back, hours)),
+            out_delays=self.table.number_of(out_steps - out_steps[-1]),
+            back_delays=self.table.number_of(back_steps - back_steps[-1]),
+            out_steps=int(out_steps[-1]),
+            back_steps=int(back_steps[-1]),
             laden_cost=self._fuel_cost(out, size),
             ballast_cost=self._fuel_cost(back, 0.0),
         )
@@ -212,7 +213,10 @@ class Carriers:
         return open_steps[np.searchsorted(open_steps, steps)] - steps
 
     def _leg_steps(self, crossing: Crossing, call_hours: float) -> Array:
-        """By the step at which a call starts: how many it takes until the call after this leg can."""
+        """By the step at which a call starts: how many it takes until the call after this leg can.
+
+        The last is with nothing in the way.
+        """
         grid = self._grid
         # No outage, storm or closure reaches back to the year 1970.
         clear_hours = self._arrival(crossing, 0.0)

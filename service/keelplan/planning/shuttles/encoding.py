@@ -41,7 +41,7 @@ class Shuttles:
 
     def first_state(self) -> Array:
         brief = self.brief
-        terms = self.problem.terms[0]
+        terms = self.problem.terms
         size = terms.contracts_at + len(self.problem.contracts)
         if terms.calls_at:
             size += len(brief.ports)
@@ -103,7 +103,7 @@ class Shuttles:
         profiles = [group.profile for group in self.carriers.ship_groups]
         trips = [profile.trips[port] for profile in profiles]
         call_hours = min(trip.stay for trip in trips) * self.brief.grid.hours
-        nearest = min(int(self.carriers.table.rows[trip.out][-1]) for trip in trips)
+        nearest = min(trip.out_steps for trip in trips)
         breach_price = PARAMS.breach_steps * self.violation_penalty / profiles[0].kind.size
         return shore_of(self.brief, self.brief.ports[port], call_hours, nearest, breach_price)
 
@@ -163,8 +163,8 @@ class Shuttles:
             ships_at=ships_at,
             contracts_at=contracts_at,
             calls_at=contracts_at + contracts if limits_calls else 0,
-            step_hours=brief.grid.hours,
-            violation_penalty=self.violation_penalty,
+            step_hours=float(brief.grid.hours),
+            violation_penalty=float(self.violation_penalty),
             change_cost=0.0,
             shift_cost=0.0,
         )
@@ -173,7 +173,7 @@ class Shuttles:
         volumes = self.jobs.volumes()
         shores = self._shores
         return Problem(
-            terms=records(Terms, [self._terms(len(volumes))]),
+            terms=self._terms(len(volumes)),
             ports=records(layout.Terminal, [shore.terminal for shore in shores]),
             kinds=records(layout.Kind, self.carriers.kinds()),
             trips=records(layout.Trip, [list(group.profile.trips) for group in self.carriers.groups]),
@@ -183,7 +183,7 @@ class Shuttles:
             contracts=records(layout.Volume, volumes),
             slots=records(layout.Slot, free_slots(self.brief)),
             allowed=self._allowed(),
-            by_step=np.array(self.carriers.table.rows),
+            delays=np.array(self.carriers.table.rows),
             allocated=allocated_by_step(self.brief),
             before=np.array([shore.before for shore in shores]),
             after=np.array([shore.after for shore in shores]),

@@ -23,7 +23,7 @@ class Grid:
         self.horizon = self.first_from(situation.end)
         deadlines = [order.window.hours[1] + order.grace_hours for order in situation.orders.values()]
         last = max([self.horizon, *(self.last_until(deadline) + 1 for deadline in deadlines)])
-        # The times of the steps that have a column in `Problem.by_step`.
+        # The times of the steps that have a column in `Problem.delays`.
         self.times: Array = self.origin + self.hours * np.arange(min(last, self.horizon + MOST_STEPS_BEYOND) + 1)
 
     def time_of(self, step: int) -> float:
@@ -40,12 +40,13 @@ class Grid:
         return floor((time - self.origin + INSTANT_HOURS) / self.hours)
 
 
-class StepTable:
-    """Collects `Problem.by_step`. Most rows are the same for many ships and ports, and each is kept once."""
+class DelayTable:
+    """Collects `Problem.delays`. Most rows are the same for many ships and ports, and each is kept once."""
 
-    def __init__(self) -> None:
+    def __init__(self, grid: Grid) -> None:
         self.rows: list[Array] = []
         self._numbers: dict[bytes, int] = {}
+        self.number_of(np.zeros(len(grid.times)))
 
     def number_of(self, row: Array) -> int:
         row = row.astype(np.int32)

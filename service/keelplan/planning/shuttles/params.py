@@ -70,8 +70,8 @@ class AnnealingParams:
     # Their temperatures, in changes.
     repair_heat: float = 1.5
     repair_coldest: float = 0.1
-    # In changes: how much worse a change may look part of the way through the sequence.
-    repair_slack: float = 40
+    # In voyage costs, as in a Manner.
+    repair_slack: float = 20
     # Changes begin at loadings within so many steps of the trouble, and of what the best repair changes.
     repair_reach: int = 45
     moves_in_a_repair = (

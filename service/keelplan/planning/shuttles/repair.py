@@ -9,9 +9,10 @@ from keelplan.domain.plan import Call
 from keelplan.planning.effort import Effort, meanwhile
 from keelplan.planning.judge import Judge
 from keelplan.planning.methods import Methods
+from keelplan.planning.request import Request
 from keelplan.planning.shuttles.brief import Brief, Voyage
 from keelplan.planning.shuttles.encoding import Shuttles
-from keelplan.planning.shuttles.kernels.layout import LOAD_ONLY, NEW_CALL, NOBODY, NOT_BEFORE
+from keelplan.planning.shuttles.kernels.layout import LOAD_ONLY, NEW_CALL, NOBODY, NOT_BEFORE, Terms
 from keelplan.planning.shuttles.params import PARAMS
 from keelplan.planning.shuttles.scope import reason_against
 from keelplan.planning.shuttles.sequence import Row, Sequence
@@ -36,11 +37,12 @@ def anneal_loadings(methods: Methods) -> list[list[Call]]:
         return []
     shuttles = Shuttles(brief)
     searches = []
-    for number, change_cost in enumerate(PARAMS.change_costs):
+    for number, voyage_costs in enumerate(PARAMS.change_costs):
+        change_cost = voyage_costs * shuttles.voyage_cost
         # The other stages' random numbers are the same whether this one runs or not.
         sequence = Sequence(shuttles, rows_of_best(shuttles), seed=methods.policy.seed + number)
-        price_changes(sequence, judge, change_cost * shuttles.voyage_cost)
-        searches.append(partial(_search, sequence, shuttles, change_cost * shuttles.voyage_cost, methods.effort))
+        sequence.terms = with_change_prices(sequence.terms, methods.request, change_cost)
+        searches.append(partial(_search, sequence, shuttles, change_cost, methods.effort))
     running = [meanwhile(search) for search in searches]
     wait(running)
     plans: list[list[Call]] = []
@@ -71,15 +73,12 @@ def rows_of_best(shuttles: Shuttles) -> list[Row]:
     return sorted(rows, key=lambda row: row.not_before)
 
 
-def price_changes(sequence: Sequence, judge: Judge, change_cost: float) -> None:
-    request = judge.request
-    policy = request.situation.scenario.policy
-    terms = sequence.terms
-    terms.shift_cost = policy.move_cost_per_day * terms.step_hours / 24
+def with_change_prices(terms: Terms, request: Request, change_cost: float) -> Terms:
+    shift_cost = request.situation.scenario.policy.move_cost_per_day * terms.step_hours / 24
     if request.metric == "cost":
-        return
-    terms.change_cost = change_cost
-    terms.shift_cost += change_cost * (PARAMS.shift_as_metric if request.metric == "shift" else PARAMS.shift_otherwise)
+        return terms._replace(shift_cost=shift_cost)
+    changes_per_step = PARAMS.shift_as_metric if request.metric == "shift" else PARAMS.shift_otherwise
+    return terms._replace(change_cost=change_cost, shift_cost=shift_cost + changes_per_step * change_cost)
 
 
 def _row(shuttles: Shuttles, voyage: Voyage) -> Row:
@@ -129,5 +128,5 @@ def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effor
             effort.require_time()
             progress = iteration / (PARAMS.repair_iterations - 1)
             heat = PARAMS.repair_heat * (PARAMS.repair_coldest / PARAMS.repair_heat) ** progress
-            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), PARAMS.repair_slack * degree)
+            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), PARAMS.repair_slack)
     return sequence if sequence.best.value[0] < first_value else None

@@ -70,7 +70,7 @@ class Annealer:
         overlap = self._manner.overlap
         advance = (sequence.terms.full_horizon - overlap) / stretches
         for done in range(stretches):
-            sequence.terms.horizon = round(overlap + (done + 1) * advance)
+            sequence.terms = sequence.terms._replace(horizon=round(overlap + (done + 1) * advance))
             sequence.best.value[0] = inf
             # Iterations are shared out of the whole, and time out of what is left.
             parts = stretches if effort.iterations else stretches - done + PARAMS.last_stretches
@@ -98,11 +98,10 @@ class Annealer:
         last = len(sequence.best.voyages) if sequence.terms.tank_jobs else max(end, first + 1)
         voyages = max(end - first, self._expected_voyages(first_step), FEWEST_VOYAGES)
         degree = self._manner.heat * self._shuttles.voyage_cost
-        slack = self._manner.slack * self._shuttles.voyage_cost
         cooling = Cooling(effort, PARAMS.tries_per_pair * voyages**2 / TRIES)
         while (progress := cooling.progress) < 1:
             heat = first_heat * (PARAMS.coldest / first_heat) ** progress
-            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), slack)
+            sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), self._manner.slack)
             cooling.done += 1
             self._report_if_due()
         return cooling.done
@@ -120,7 +119,7 @@ class Annealer:
 
     def _later_orders(self) -> int:
         """How many cannot load before the stretch ends."""
-        horizon = int(self.sequence.terms.horizon)
+        horizon = self.sequence.terms.horizon
         return sum(job.is_single and job.load_from >= horizon for job in self._shuttles.jobs.rows)
 
     def _put_later_orders_last(self) -> None:
@@ -139,8 +138,7 @@ class Annealer:
         voyages[:] = voyages[np.argsort(keys, kind="stable")]
 
     def _expected_voyages(self, first_step: int) -> float:
-        problem = self.sequence.problem
-        rows = problem.trips.out[: len(self._shuttles.carriers.ship_groups), 1:]
-        round_trip = 2 * problem.by_step[rows, -1].mean()
+        trips = self.sequence.problem.trips[: len(self._shuttles.carriers.ship_groups), 1:]
+        round_trip = np.mean(trips.out_steps + trips.back_steps)
         ship_steps = len(self._shuttles.carriers.ships) * (self.sequence.terms.horizon - first_step)
         return float(PARAMS.busy_share * ship_steps / round_trip)

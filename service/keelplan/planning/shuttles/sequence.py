@@ -10,7 +10,17 @@ from keelplan.planning.compiling import Array
 from keelplan.planning.shuttles.encoding import Shuttles
 from keelplan.planning.shuttles.kernels import layout
 from keelplan.planning.shuttles.kernels.annealing import anneal
-from keelplan.planning.shuttles.kernels.layout import NEW_CALL, STRIDE, Best, Plan, Setting, TimedCall, Work, records
+from keelplan.planning.shuttles.kernels.layout import (
+    NEW_CALL,
+    STRIDE,
+    Best,
+    Plan,
+    Setting,
+    Terms,
+    TimedCall,
+    Work,
+    records,
+)
 from keelplan.planning.shuttles.params import PARAMS
 
 # An iteration is this many changes tried.
@@ -34,9 +44,7 @@ class Sequence:
         """The rows follow the ships that are laden already."""
         self._shuttles = shuttles
         self._chance = seeded(seed)
-        # Each search has its own horizon and prices.
-        self.problem = shuttles.problem._replace(terms=shuttles.problem.terms.copy())
-        self.terms = self.problem.terms[0]
+        self.problem = shuttles.problem
         rows = [Row(layout.LOAD_ONLY, -1 - number) for number in range(len(shuttles.laden))] + rows
         berths = shuttles.brief.plant.berths
         room = len(rows) + self.terms.full_horizon * min(berths, MOST_LOADINGS_PER_STEP) + 2
@@ -49,6 +57,15 @@ class Sequence:
         self._work = Work(voyages.copy(), state, np.zeros(room, bool), calls, call_count=np.array([-1]))
 
     @property
+    def terms(self) -> Terms:
+        return self.problem.terms
+
+    @terms.setter
+    def terms(self, terms: Terms) -> None:
+        """Each search has its own horizon and prices."""
+        self.problem = self.problem._replace(terms=terms)
+
+    @property
     def count(self) -> int:
         return int(self.plan.count[0])
 
@@ -58,7 +75,9 @@ class Sequence:
         return PARAMS.violation_penalty * self._shuttles.voyage_cost / self._shuttles.violation_penalty
 
     def iterate(self, first: int, last: int, temperature: float, penalty_weight: float, slack: float) -> None:
-        self._anneal(Setting(TRIES, int(first), int(last), float(temperature), float(penalty_weight), float(slack)))
+        """Tries changes that begin between two places. The temperature is in money, and the slack in voyage costs."""
+        slack *= self._shuttles.voyage_cost
+        self._anneal(Setting(TRIES, first, last, float(temperature), float(penalty_weight), float(slack)))
 
     def reprice(self) -> None:
         self._anneal(Setting(tries=0))

@@ -48,18 +48,20 @@ def _copy(source: Array, target: Array, first: int, last: int) -> None:
 @kernel
 def _adopt(problem: Problem, plan: Plan, work: Work, first: int, count: int) -> None:
     """Makes the voyages in `work` the plan, less those that come too late to take place."""
-    price(problem, plan, work, first, count, 1.0, ADOPT)
-    kept = first
-    for place in range(first, count):
-        if work.is_kept[place]:
-            for column in range(VOYAGE_COLUMNS):
-                work.voyages[kept, column] = work.voyages[place, column]
-            kept += 1
-    if kept < count:
+    while True:
+        price(problem, plan, work, first, count, 1.0, ADOPT)
+        kept = first
+        for place in range(first, count):
+            if kept < place:
+                for column in range(VOYAGE_COLUMNS):
+                    work.voyages[kept, column] = work.voyages[place, column]
+            kept += int(work.is_kept[place])
+        if kept == count:
+            break
+        count = kept
         work.call_count[0] = min(work.call_count[0], 0)
-        price(problem, plan, work, first, kept, 1.0, ADOPT)
-    _copy(work.voyages, plan.voyages, first, kept)
-    plan.count[0] = kept
+    _copy(work.voyages, plan.voyages, first, count)
+    plan.count[0] = count
 
 
 @inlined

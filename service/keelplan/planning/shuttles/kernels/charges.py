@@ -17,7 +17,7 @@ OVERDUE_STEPS = 10
 
 @inlined
 def charge_delivery(problem: Problem, state: Array, job: int, step: int, size: float) -> None:
-    terms = problem.terms[0]
+    terms = problem.terms
     order = problem.jobs[job]
     state[COST] -= orders.revenue(order.price, size, order.credited)
     state[terms.contracts_at + order.contract] += size
@@ -41,14 +41,14 @@ def charge_unserved(problem: Problem, state: Array, job: int, violation_steps: i
     order = problem.jobs[job]
     state[COST] += order.unserved_cost + order.let_down_cost
     if order.must_be_served:
-        state[PENALTY] += problem.terms[0].violation_penalty * violation_steps
+        state[PENALTY] += problem.terms.violation_penalty * violation_steps
     charge_removal(problem, state, order.planned)
 
 
 @inlined
 def charge_past_horizon(problem: Problem, state: Array, job: int) -> None:
     """For a job whose loading finds no step before the horizon."""
-    terms = problem.terms[0]
+    terms = problem.terms
     order = problem.jobs[job]
     if terms.horizon <= order.load_by and terms.horizon < terms.full_horizon:
         # It is left to a later stretch, so it neither earns more nor less for lying beyond this one.
@@ -61,7 +61,7 @@ def charge_past_horizon(problem: Problem, state: Array, job: int) -> None:
 
 @inlined
 def charge_volumes(problem: Problem, state: Array) -> None:
-    terms = problem.terms[0]
+    terms = problem.terms
     for number in range(1, len(problem.contracts)):
         volume = problem.contracts[number]
         off = orders.volume_off(state[terms.contracts_at + number], volume.least, volume.most, volume.largest_cargo)
@@ -73,7 +73,7 @@ def charge_volumes(problem: Problem, state: Array) -> None:
 @inlined
 def charge_changes(problem: Problem, state: Array, planned: int, kind: int, step: int, size: float) -> None:
     """For a call that is made, against the planned call that it is."""
-    terms = problem.terms[0]
+    terms = problem.terms
     if not terms.is_repair:
         return
     if planned == NEW_CALL:
@@ -91,7 +91,7 @@ def charge_changes(problem: Problem, state: Array, planned: int, kind: int, step
 def charge_removal(problem: Problem, state: Array, planned: int) -> None:
     if planned == NEW_CALL:
         return
-    terms = problem.terms[0]
+    terms = problem.terms
     was = problem.planned[planned]
     state[COST] += terms.change_cost
     if was.holds_kind or was.holds_step:

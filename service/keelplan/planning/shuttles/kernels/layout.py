@@ -104,11 +104,13 @@ class Kind(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """One kind's call at one port, and its legs from and to the plant. Rows are those of `Problem.by_step`."""
+    """One kind's call at one port, and its legs from and to the plant. Rows are those of `Problem.delays`."""
 
-    waits: int  # row: steps until a call can start, for outages and the port's calendar
-    out: int  # row: steps from the start of a loading until it can start here
-    back: int  # row: steps from the start of a call here until it can load again
+    waits: int  # row: until a call can start, for outages and the port's calendar
+    out_delays: int  # row: on the way here, by the step of the loading
+    back_delays: int  # row: on the way back, by the step of the call here
+    out_steps: int  # from the start of a loading until it can start here, with no delay
+    back_steps: int  # from the start of a call here until it can load again, with no delay
     berth_steps: int  # for which the call and the gap after it take a berth
     stay: float  # steps that the call lasts
     call_cost: float  # money, with the fixed cost of handling
@@ -180,7 +182,7 @@ class Slot(NamedTuple):
 
 
 class Problem(NamedTuple):
-    terms: Array  # one Terms
+    terms: Terms
     ports: Array  # of Terminal
     kinds: Array  # of Kind
     trips: Array  # of Trip, by kind and port
@@ -190,7 +192,7 @@ class Problem(NamedTuple):
     contracts: Array  # of Volume
     slots: Array  # of Slot: those that are free at the plant, by closing. Empty if loadings need none.
     allowed: Array  # by job and kind: whether it may do that job
-    by_step: Array  # by a Trip's row and step, in steps. The last column holds for all later steps.
+    delays: Array  # steps, by a Trip's row and step. Row 0 has none, and there are none past the last column.
     allocated: Array  # by step: the quantity that may be loaded until then
     before: Array  # by port and step: the pressure when a call starts, had there been none
     after: Array  # the same when it ends

@@ -50,9 +50,13 @@ def _swap_voyages(voyages: Array, i: int, j: int) -> None:
 
 @inlined
 def _move(voyages: Array, i: int, j: int) -> None:
-    direction = 1 if j > i else -1
-    for place in range(i, j, direction):
-        _swap_voyages(voyages, place, place + direction)
+    for column in range(VOYAGE_COLUMNS):
+        moved = voyages[i, column]
+        for place in range(i, j):
+            voyages[place, column] = voyages[place + 1, column]
+        for place in range(i, j, -1):
+            voyages[place, column] = voyages[place - 1, column]
+        voyages[j, column] = moved
 
 
 @inlined
@@ -72,7 +76,7 @@ def _is_made(problem: Problem, voyages: Array, place: int) -> bool:
 
 @inlined
 def _add(problem: Problem, voyages: Array, count: int, place: int, chance: Array) -> None:
-    terms = problem.terms[0]
+    terms = problem.terms
     voyages[count, JOB] = below(chance, terms.tank_jobs + 1)
     voyages[count, KIND] = below(chance, terms.kinds_tried)
     voyages[count, HURRIES] = 0
@@ -105,7 +109,7 @@ def _retime(problem: Problem, voyages: Array, count: int, first: int, i: int, ch
 @inlined
 def _exchange(problem: Problem, voyages: Array, count: int, i: int, j: int, chance: Array) -> int:
     """Returns the last place that it touched."""
-    kinds = problem.terms[0].kinds_tried
+    kinds = problem.terms.kinds_tried
     one = voyages[i, KIND]
     other = below(chance, kinds) if below(chance, 2) else voyages[j, KIND]
     last = count - 1
@@ -125,7 +129,7 @@ def change(problem: Problem, voyages: Array, count: int, first: int, last: int, 
 
     Returns the first and the last place that it touched, and the new number of voyages.
     """
-    terms = problem.terms[0]
+    terms = problem.terms
     unchanged = (NO_CHANGE, NO_CHANGE, count)
     last = max(min(last, count), first)
     i = first + below(chance, last - first)

@@ -28,8 +28,10 @@ def port_at(port: int) -> int:
 
 
 @inlined
-def steps_in(problem: Problem, row: int, step: int) -> int:
-    return int(problem.by_step[row, min(step, problem.by_step.shape[1] - 1)])
+def delay(problem: Problem, row: int, step: int) -> int:
+    if row == 0 or step >= problem.delays.shape[1]:
+        return 0
+    return int(problem.delays[row, step])
 
 
 @inlined
@@ -73,11 +75,11 @@ def _slot_for(problem: Problem, state: Array, step: int) -> int:
 @inlined
 def _within_loading_limits(problem: Problem, state: Array, waits: int, step: int, size: float) -> int:
     """The first step from then on with enough allocated, and a slot."""
-    horizon = problem.terms[0].horizon
+    horizon = problem.terms.horizon
     while step < horizon and problem.allocated[step] < state[LOADED] + size - SAME_QUANTITY:
         step += 1
     while step < horizon:
-        step += steps_in(problem, waits, step)
+        step += delay(problem, waits, step)
         if len(problem.slots) == 0:
             break
         slot = _slot_for(problem, state, step)
@@ -93,15 +95,14 @@ def _within_loading_limits(problem: Problem, state: Array, waits: int, step: int
 def first_berth(problem: Problem, state: Array, port: int) -> int:
     """The first step with a free berth. A port takes its calls in the order of the voyages."""
     at = port_at(port)
-    if state[at + BERTHS_TAKEN] >= problem.ports[port].berths:
-        return int(state[at + BERTHS_FREE_AT])
-    return int(state[at + LAST_START])
+    is_full = state[at + BERTHS_TAKEN] >= problem.ports[port].berths
+    return int(max(state[at + LAST_START], is_full * state[at + BERTHS_FREE_AT]))
 
 
 @inlined
 def first_start(problem: Problem, state: Array, kind: int, port: int, step: int, size: float) -> int:
     """The first step from then on at which the port is open, and has the cargo or the room for it."""
-    terms = problem.terms[0]
+    terms = problem.terms
     if terms.calls_at and state[terms.calls_at + port] >= problem.ports[port].most_calls:
         return NEVER
     needed = problem.ports[port].bottom + state[port_at(port) + RELIEF] + size - SAME_QUANTITY
@@ -110,27 +111,27 @@ def first_start(problem: Problem, state: Array, kind: int, port: int, step: int,
     waits = problem.trips[kind, port].waits
     if port == PLANT and terms.limits_loadings:
         return _within_loading_limits(problem, state, waits, step, size)
-    return step + steps_in(problem, waits, step)
+    return step + delay(problem, waits, step)
 
 
 @inlined
 def make_call(problem: Problem, state: Array, kind: int, port: int, step: int, size: float) -> None:
-    terms = problem.terms[0]
+    terms = problem.terms
     trip = problem.trips[kind, port]
     at = port_at(port)
     if step < terms.horizon or problem.ports[port].loses_overflow:
         charge_overflow(problem, state, port, min(step, terms.horizon))
+    unit_cost = trip.unit_cost
     if step < terms.horizon:
         state[at + RELIEF] += size
-        state[COST] += size * problem.holding_cost[port, step]
-    state[COST] += trip.call_cost + size * trip.unit_cost
+        unit_cost += problem.holding_cost[port, step]
+    state[COST] += trip.call_cost + size * unit_cost
 
-    if step >= state[at + BERTHS_FREE_AT]:
-        state[at + BERTHS_TAKEN] = 0
     if step >= state[at + LAST_START]:
-        state[at + LAST_START] = step
-        state[at + BERTHS_TAKEN] += 1
+        still_there = state[at + BERTHS_TAKEN] * (step < state[at + BERTHS_FREE_AT])
+        state[at + BERTHS_TAKEN] = still_there + 1
         state[at + BERTHS_FREE_AT] = max(state[at + BERTHS_FREE_AT], step + trip.berth_steps)
+        state[at + LAST_START] = step
 
     if terms.calls_at:
         state[terms.calls_at + port] += 1
@@ -142,7 +143,7 @@ def make_call(problem: Problem, state: Array, kind: int, port: int, step: int, s
 @inlined
 def looming_loss(problem: Problem, state: Array) -> float:
     """What will be lost before a later cargo can arrive. Without it, neglecting a port would look cheap for long."""
-    terms = problem.terms[0]
+    terms = problem.terms
     last_loading = int(state[port_at(PLANT) + LAST_START])
     lost = 0.0
     for port in range(1, 1 + terms.tank_jobs):

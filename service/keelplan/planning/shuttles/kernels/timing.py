@@ -2,7 +2,7 @@
 
 from math import inf
 
-from keelplan.planning.compiling import Array, inlined, kernel
+from keelplan.planning.compiling import Array, inlined
 from keelplan.planning.shuttles.kernels.charges import (
     UNSERVED_STEPS,
     charge_changes,
@@ -41,16 +41,18 @@ from keelplan.planning.shuttles.kernels.layout import (
 from keelplan.planning.shuttles.kernels.ports import (
     SAME_QUANTITY,
     charge_overflow,
+    delay,
     first_berth,
     first_start,
     looming_loss,
     make_call,
     overflow,
-    steps_in,
 )
 from keelplan.rules.voyage import purchase_cost, sale_revenue
 
 NO_SHIP = -1
+# More than bringing any ship to the plant can cost.
+AWAY = 1e30
 # As the slack of `price`: the voyages become the plan, whatever they cost.
 ADOPT = -1.0
 
@@ -58,7 +60,7 @@ ADOPT = -1.0
 @inlined
 def _ship_at(problem: Problem, ship: int) -> int:
     """Where its figures begin in a state."""
-    return int(problem.terms[0].ships_at + SHIP_FIGURES * ship)
+    return int(problem.terms.ships_at + SHIP_FIGURES * ship)
 
 
 @inlined
@@ -98,12 +100,12 @@ def _load(problem: Problem, work: Work, kind: int, ship: int, step: int, planned
 def _lift_if_full(problem: Problem, work: Work, by: int) -> bool:
     """A buyer lifts a cargo at the last step that it can, if the plant's tank would be full before `by`."""
     state = work.state
-    buyer = problem.terms[0].buyer
+    buyer = problem.terms.buyer
     if buyer < 0 or overflow(problem, state, PLANT, by) <= SAME_QUANTITY:
         return False
     waits = problem.trips[buyer, PLANT].waits
     step = by - 1
-    while step > 0 and (overflow(problem, state, PLANT, step) > SAME_QUANTITY or steps_in(problem, waits, step) > 0):
+    while step > 0 and (overflow(problem, state, PLANT, step) > SAME_QUANTITY or delay(problem, waits, step) > 0):
         step -= 1
     size = problem.kinds[buyer].size
     step = max(step, first_berth(problem, state, PLANT), _after_notice(problem, NEW_CALL, buyer))
@@ -120,7 +122,7 @@ def _deliver(
 ) -> bool:
     """Returns whether the delivery takes place."""
     state = work.state
-    terms = problem.terms[0]
+    terms = problem.terms
     order = problem.jobs[job]
     step = max(arrival, order.soonest_step if work.voyages[place, HURRIES] else order.usual_step)
     if terms.is_repair:
@@ -143,7 +145,7 @@ def _deliver(
         at = _ship_at(problem, ship)
         state[COST] += problem.kinds[kind].laden_hire * (step + trip.stay - state[at + PAID_UNTIL])
         state[at + PAID_UNTIL] = step + trip.stay
-        state[at + BACK_AT] = step + steps_in(problem, trip.back, step)
+        state[at + BACK_AT] = step + trip.back_steps + delay(problem, trip.back_delays, step)
         state[at + RETURN_COST] = trip.ballast_cost
     return True
 
@@ -164,16 +166,18 @@ def _first_back(problem: Problem, state: Array, kind: int) -> int:
 def _take_ship(problem: Problem, state: Array, kind: int, step: int) -> int:
     """Pays for a ship up to the end of a loading. One that is never needed stays away, so the cheapest comes first."""
     carrier = problem.kinds[kind]
+    idle_hire = carrier.idle_hire
     chosen = NO_SHIP
     least = inf
     for ship in range(carrier.first_ship, carrier.end_ship):
         at = _ship_at(problem, ship)
-        cost = state[at + RETURN_COST] - carrier.idle_hire * state[at + PAID_UNTIL]
-        if state[at + BACK_AT] <= step and cost < least:
-            chosen = ship
-            least = cost
+        # Without a branch, which the processor would often guess wrongly.
+        cost = state[at + RETURN_COST] - idle_hire * state[at + PAID_UNTIL]
+        cost += AWAY * (state[at + BACK_AT] > step)
+        chosen = ship if cost < least else chosen
+        least = min(cost, least)
     stay = problem.trips[kind, PLANT].stay
-    state[COST] += least + carrier.idle_hire * step + carrier.laden_hire * stay + carrier.fee
+    state[COST] += least + idle_hire * step + carrier.laden_hire * stay + carrier.fee
     at = _ship_at(problem, chosen)
     state[at + BACK_AT] = NEVER
     state[at + PAID_UNTIL] = step + stay
@@ -184,9 +188,12 @@ def _take_ship(problem: Problem, state: Array, kind: int, step: int) -> int:
 def _loading_step(problem: Problem, work: Work, place: int, size: float) -> int:
     """Buyers first lift what the tank cannot hold until then."""
     state = work.state
-    terms = problem.terms[0]
+    terms = problem.terms
     kind = work.voyages[place, KIND]
-    step = max(_first_back(problem, state, kind), problem.jobs[work.voyages[place, JOB]].load_from)
+    step = int(problem.jobs[work.voyages[place, JOB]].load_from)
+    if step >= terms.horizon:
+        return step
+    step = max(step, _first_back(problem, state, kind))
     if terms.is_repair:
         step = max(step, work.voyages[place, NOT_BEFORE], _after_notice(problem, work.voyages[place, LOADING], kind))
     while True:
@@ -199,7 +206,7 @@ def _loading_step(problem: Problem, work: Work, place: int, size: float) -> int:
 def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
     """Returns whether it is worth keeping in the sequence."""
     state = work.state
-    terms = problem.terms[0]
+    terms = problem.terms
     job = work.voyages[place, JOB]
     kind = work.voyages[place, KIND]
     loading = work.voyages[place, LOADING]
@@ -243,8 +250,9 @@ def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
         if job == LOAD_ONLY:
             return True
         state[PENALTY] += terms.violation_penalty * max(step - order.load_by, 0)
-        arrival = step + steps_in(problem, problem.trips[kind, port].out, step)
-        carriage = problem.trips[kind, port].laden_cost
+        trip = problem.trips[kind, port]
+        arrival = step + trip.out_steps + delay(problem, trip.out_delays, step)
+        carriage = trip.laden_cost
 
     if _deliver(problem, work, place, kind, ship, job, port, arrival, size):
         state[COST] += carriage
@@ -256,7 +264,7 @@ def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
 
 @inlined
 def _close(problem: Problem, work: Work) -> None:
-    horizon = problem.terms[0].horizon
+    horizon = problem.terms.horizon
     while _lift_if_full(problem, work, horizon):
         pass
     for port in range(len(problem.ports)):
@@ -264,7 +272,8 @@ def _close(problem: Problem, work: Work) -> None:
     charge_volumes(problem, work.state)
 
 
-@kernel
+# Inlined, because passing all these arrays to a function would take a third of the time.
+@inlined
 def price(problem: Problem, plan: Plan, work: Work, first: int, count: int, weight: float, slack: float) -> float:
     """The cost and weighted penalty of the voyages in `work`, which are the plan's up to `first`.
 
@@ -275,7 +284,7 @@ def price(problem: Problem, plan: Plan, work: Work, first: int, count: int, weig
     for i in range(len(state)):
         state[i] = plan.states[last_kept, i]
     for place in range(last_kept * STRIDE, count + 1):
-        if place % STRIDE == 0:
+        if place % STRIDE == 0 and (place > first or slack == ADOPT):
             kept = plan.states[place // STRIDE]
             state[LOOMING] = looming_loss(problem, state)
             if slack == ADOPT:

@@ -1,0 +1,153 @@
+"""The annealing of loadings as a stage of a repair."""
+
+from dataclasses import replace
+
+import pytest
+
+from keelplan.planning.effort import OutOfTimeError
+from keelplan.planning.shuttles.brief import Brief
+from keelplan.planning.shuttles.encoding import Shuttles
+from keelplan.planning.shuttles.params import PARAMS
+from keelplan.planning.shuttles.repair import anneal_loadings, rows_of_best, with_change_prices
+from keelplan.planning.shuttles.sequence import Sequence
+from support.builders import breakdown, event, hour_of, load, tank
+from support.shuttles import (
+    CHARTER,
+    PURCHASE,
+    SALE,
+    cargo,
+    changed,
+    in_force,
+    methods_after,
+    shuttle,
+    with_every_carrier,
+)
+
+# V1 lies still on its way back, and cannot load on day 16.
+V1_OUT = breakdown(24 * 10, 24 * 30)
+SPARE = [shuttle("V1"), shuttle("V2"), shuttle("V3", fuel_t_per_day=120)]
+
+
+@pytest.fixture(autouse=True)
+def short_anneals(monkeypatch):
+    """These cases are small."""
+    monkeypatch.setattr("keelplan.planning.shuttles.repair.PARAMS", replace(PARAMS, repair_iterations=3))
+
+
+def proposal(methods):
+    """The first plan as the annealing gives it, before the judge takes anything back."""
+    candidate = methods.judge.measure(anneal_loadings(methods)[0])
+    assert methods.judge.is_allowed(candidate)
+    return candidate
+
+
+def own_value(methods, change_cost):
+    """The annealing's value for the judge's best plan."""
+    shuttles = Shuttles(Brief(methods.base.situation, methods.judge))
+    sequence = Sequence(shuttles, rows_of_best(shuttles), seed=0)
+    sequence.terms = with_change_prices(sequence.terms, methods.request, change_cost)
+    sequence.back_to_best()
+    return sequence.plan.totals.sum()
+
+
+def carriers(candidate):
+    return {call.id: call.vessel for call in candidate.plan}
+
+
+def test_it_hands_a_voyage_over_and_changes_nothing_else():
+    found = proposal(methods_after(in_force(vessels=SPARE), V1_OUT))
+    assert found.differences == {("L3", "vessel"), ("D3", "vessel")}
+    assert not found.forecast.violations
+
+
+def test_it_gives_the_same_answer_every_time():
+    first, second = (anneal_loadings(methods_after(with_every_carrier(), V1_OUT)) for _ in range(2))
+    assert first
+    assert first == second
+
+
+def test_the_clock_ends_it_with_an_error():
+    methods = methods_after(in_force(vessels=SPARE), V1_OUT)
+    methods.effort = replace(methods.effort, until=0)
+    with pytest.raises(OutOfTimeError):
+        anneal_loadings(methods)
+
+
+@pytest.mark.parametrize(
+    ("fields", "carrier", "changes"),
+    [
+        (in_force(vessels=[*SPARE[:2], CHARTER]), "V9", 2),
+        (in_force(purchases=[PURCHASE]), "Market", 2),
+        (with_every_carrier(), "V9", 2),
+    ],
+)
+def test_it_prices_a_repair_as_the_evaluator_does_with_its_changes_on_top(fields, carrier, changes):
+    methods = methods_after(fields, V1_OUT)
+    methods.offer_calls(proposal(methods).plan)
+    best = methods.judge.best
+    assert carriers(best)["D3"] == carrier
+    assert best.changes == changes
+    assert own_value(methods, 0.0) == pytest.approx(best.price, abs=0.05)
+    assert own_value(methods, 1000.0) == pytest.approx(best.price + 1000 * changes, abs=0.05)
+
+
+def test_a_move_and_an_order_let_down_have_their_prices():
+    fields = in_force({"move_cost_per_day": 700, "metric": "shift"})
+    fields = changed(fields, {"orders.0.grace_hours": 240, "orders.2.grace_hours": 240})
+    # V1 is laden and at sea. It delivers three days late, which is outside the window, and loads again a day late.
+    methods = methods_after(fields, breakdown(24 * 4, 24 * 7))
+    best = methods.judge.best
+    assert (best.stability.shift_hours, best.changes, best.orders_let_down) == (24 * 5, 3, 1)
+    value = best.price + methods.judge.ranking.order_worth
+    assert own_value(methods, 0.0) == pytest.approx(value, abs=0.05)
+    assert own_value(methods, 1000.0) == pytest.approx(value + 1000 * (3 + 5 * PARAMS.shift_as_metric), abs=0.05)
+
+
+def test_it_takes_no_windfall():
+    spot = cargo("Extra", 30, 35, optional=True, price=100)
+    fields = in_force(vessels=SPARE, sales=[SALE | {"price": 100}])
+    fields["orders"].append(spot)
+    found = proposal(methods_after(fields, V1_OUT))
+    assert found.windfall == 0
+    assert found.changes == 2
+
+
+def test_a_new_lifting_keeps_its_notice_and_avoids_an_outage():
+    fields = in_force(sales=[SALE | {"notice_hours": 24 * 5, "price": 3}])
+    fields = changed(fields, {"ports.0.tanks": [tank(150_000, 300_000, 10_000)]})
+    more = event("production", 24 * 20, port="A", product="LNG", rate_per_day=15_000)
+    closed = event("port_outage", 24 * 20, (24 * 27, 24 * 40), port="A")
+    methods = methods_after(fields, more, closed)
+    found = proposal(methods)
+    (lifting,) = [call for call in found.plan if call.vessel == "Spot"]
+    assert 24 * 25 <= hour_of(lifting.start) < 24 * 27
+    assert not found.forecast.violations
+    methods.offer_calls(found.plan)
+    assert own_value(methods, 1000.0) == pytest.approx(methods.judge.best.price + 1000, abs=0.05)
+
+
+@pytest.mark.parametrize(("pin", "changed_call"), [(None, "S1"), ("call", "L3")])
+def test_it_leaves_a_pinned_call_alone(pin, changed_call):
+    """The plant falls short, so either a lifting gives way, which is one change, or a voyage."""
+    fields = in_force(sales=[SALE], purchases=[PURCHASE])
+    fields["plan"].append(load("S1", "Spot", 24 * 14, pin=pin))
+    fields = changed(fields, {"ports.0.tanks": [tank(300_000, 900_000, 8_000)]})
+    found = proposal(methods_after(fields, event("production", 24, port="A", product="LNG", rate_per_day=1000)))
+    assert (changed_call, "removed") in found.differences
+    assert not found.broken_locks
+    assert not found.forecast.violations
+
+
+def test_a_vessel_that_is_no_shuttle_keeps_its_calls_and_the_others_work_round_it():
+    fields = changed(in_force(vessels=SPARE), {"vessels.1.fill": {}})
+    found = proposal(methods_after(fields, breakdown(24, 24 * 30)))
+    assert {name for name, vessel in carriers(found).items() if vessel == "V3"} == {"L1", "D1", "L3", "D3"}
+    assert found.changes == 4
+    assert not found.forecast.violations
+
+
+def test_it_says_why_it_does_not_apply(caplog):
+    caplog.set_level("INFO", "keelplan")
+    fields = changed(in_force(), {"ports.0.start_every_hours": None})
+    assert anneal_loadings(methods_after(fields, V1_OUT)) == []
+    assert "the loadings are not annealed: A has no start_every_hours" in caplog.text
