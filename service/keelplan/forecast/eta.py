@@ -10,23 +10,30 @@ from keelplan.sea import routings
 from keelplan.sea.approaches import Corner, approaches
 from keelplan.sea.geo import Point, distance_nm
 
-FASTEST_KN, FIX_ERROR_NM = 32, 3
+FASTEST_KN = 32
+FIX_ERROR_NM = 3
 UNDER_WAY_KN = 6
 # Progress is measured over steps of at least this long.
 STEP_HOURS = 3
 # The way is plotted again after this many miles, and sooner near a corner.
 REPLOT_NM = 20
 # Until a vessel has shown its speed it is given the usual one, which counts as so many hours of its own.
-USUAL_KN, USUAL_HOURS = 15.5, 12.0
-MEMORY_HOURS = 48
+USUAL_KN = 15.5
+USUAL_HOURS = 12.0
+MEMORY_HOURS = 120
+# The latest speed counts for this much beside the remembered one, after a day's gap. It is the first sign of a change.
+LATEST_SPEED_SHARE = 0.6
+# No vessel keeps a very high or low speed to the end: it is drawn this far towards a cruising speed.
+CRUISING_KN = 16.5
+CRUISING_SHARE = 0.12
 # Miles sailed for each mile of the shortest way.
-STRETCH = 1.04
+STRETCH = 1.05
 # Slowing down, the pilot and the wait for a berth, as a share of the time at sea and at the most.
-APPROACH_SHARE, APPROACH_HOURS = 0.15, 12.0
+APPROACH_SHARE = 0.6
+APPROACH_HOURS = 14.0
 # A vessel that is making no headway is expected to wait on for as long as it has, within these limits.
-LEAST_WAIT_HOURS, MOST_WAIT_HOURS = 12.0, 24.0
-# The range allows for this long a wait for the slot.
-LONG_WAIT_HOURS = 96.0
+LEAST_WAIT_HOURS = 20.0
+MOST_WAIT_HOURS = 34.0
 LONGEST_GAP_HOURS = 24.0
 
 
@@ -65,7 +72,8 @@ class Estimator:
             known = self._last[1]
             eta, earliest, latest = (max(time, fix.time) for time in (known.eta, known.earliest, known.latest))
             return known._replace(eta=eta, earliest=earliest, latest=latest, state="ignored")
-        self._last, self._rival = (fix, self._estimate(fix)), None
+        self._last = (fix, self._estimate(fix))
+        self._rival = None
         return self._last[1]
 
     def _outlasts(self, rival: Sighted, fix: Sighted) -> bool:
@@ -75,8 +83,11 @@ class Estimator:
     def _begin(self, fix: Sighted) -> None:
         self._ways = routings.ways_from(fix.point, self._destination)
         self._behind: dict[str, float] = {}
-        self._step, self._since, self._gap_hours = fix, fix.time, 0.0
-        self._miles, self._hours = USUAL_KN * USUAL_HOURS, USUAL_HOURS
+        self._step = fix
+        self._since = fix.time
+        self._gap_hours = 0.0
+        self._miles = USUAL_KN * USUAL_HOURS
+        self._hours = USUAL_HOURS
         self._idle_since = fix.time if _is_slow(fix) else None
         self._choose(fix, "")
 
@@ -94,7 +105,8 @@ class Estimator:
         if hours < STEP_HOURS:
             self._way = self._replotted(fix.point)
             return
-        before, self._ways = self._ways, routings.ways_from(fix.point, self._destination, self._ways)
+        before = self._ways
+        self._ways = routings.ways_from(fix.point, self._destination, self._ways)
         self._behind = routings.fallen_behind(self._behind, before, self._ways)
         self._choose(fix, self._routing)
         sailed_nm = distance_nm(self._step.point, fix.point)
@@ -102,7 +114,8 @@ class Estimator:
             # A step with a stop at either end says little of the speed.
             if not (_is_slow(self._step) or _is_slow(fix)):
                 kept = exp(-hours / MEMORY_HOURS)
-                self._miles, self._hours = kept * self._miles + sailed_nm, kept * self._hours + hours
+                self._miles = kept * self._miles + sailed_nm
+                self._hours = kept * self._hours + hours
             self._idle_since = fix.time if _is_slow(fix) and hours > 2 * STEP_HOURS else None
         elif _is_slow(self._step) and fix.sog_kn is not None and fix.sog_kn >= 2 * UNDER_WAY_KN:
             self._idle_since = None  # It has just got under way.
@@ -118,25 +131,34 @@ class Estimator:
         return approaches(self._destination, routings.ROUTINGS[self._routing]).way_from(point, way) or way
 
     def _estimate(self, fix: Sighted) -> Estimate:
-        way, crow_nm = (self._way.next or self._way).from_point(fix.point), distance_nm(fix.point, self._destination)
+        way = (self._way.next or self._way).from_point(fix.point)
+        crow_nm = distance_nm(fix.point, self._destination)
         if crow_nm <= BERTH_RADIUS_NM:
             return Estimate(crow_nm, fix.time, fix.time, fix.time, (), "arrived")
-        speed_kn = self._miles / self._hours
+        speed_kn = self._expected_kn(fix)
         sailing = STRETCH * way.remaining_nm / speed_kn
         waiting = 0.0
         if self._idle_since is not None:
             waiting = min(max(fix.time - self._idle_since, LEAST_WAIT_HOURS), MOST_WAIT_HOURS)
+        approach = min(APPROACH_SHARE * sailing, APPROACH_HOURS)
         # A track shows an arrival only with the first fix after it.
         unseen = self._gap_hours / 2
-        hours = sailing + spread.canal_hours(way.canals) + min(APPROACH_SHARE * sailing, APPROACH_HOURS) + waiting
-        earliest = sailing - spread.at_sea(sailing, way.canals).early_hours
-        latest = hours + unseen
-        for other in (way, *routings.still_open(self._behind, self._ways)):
-            longer = sailing + STRETCH * (other.remaining_nm - self._ways[self._routing].remaining_nm) / speed_kn
-            longer = sailing if other is way else max(longer, sailing)
-            latest = max(latest, longer + spread.at_sea(longer, other.canals).late_hours + LONG_WAIT_HOURS + waiting)
-        times = (fix.time + hours + unseen, fix.time + earliest, fix.time + latest)
-        return Estimate(way.remaining_nm, *times, tuple(sorted(way.canals)), "waiting" if waiting else "under_way")
+        eta = fix.time + sailing + spread.canal_hours(way.canals) + approach + waiting + unseen
+
+        longest_nm = max(other.remaining_nm for other in (self._way, *routings.still_open(self._behind, self._ways)))
+        detour_hours = max(longest_nm - self._ways[self._routing].remaining_nm, 0.0) / speed_kn
+        early, late = spread.without_a_plan(sailing, way.canals, speed_kn, detour_hours, waiting)
+        soonest = fix.time + (1 - spread.GAINED_SHARE) * way.remaining_nm / speed_kn
+        state = "waiting" if waiting else "under_way"
+        return Estimate(way.remaining_nm, eta, max(eta - early, soonest), eta + late, tuple(sorted(way.canals)), state)
+
+    def _expected_kn(self, fix: Sighted) -> float:
+        speed_kn = self._miles / self._hours
+        if self._idle_since is None and fix.sog_kn is not None and UNDER_WAY_KN <= fix.sog_kn <= FASTEST_KN:
+            # Frequent fixes have shown a change already, and one of them would only add its noise.
+            weight = LATEST_SPEED_SHARE * self._gap_hours / LONGEST_GAP_HOURS
+            speed_kn += weight * (fix.sog_kn - speed_kn)
+        return speed_kn + CRUISING_SHARE * (CRUISING_KN - speed_kn)
 
 
 def _within_reach(earlier: Sighted, later: Sighted) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import ceil, inf
+from math import inf
 
 from keelplan.domain.base import to_hours
 from keelplan.domain.business import Order
@@ -11,16 +11,18 @@ from keelplan.domain.places import Port
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Scenario
 from keelplan.domain.vessels import Vessel
+from keelplan.rules.tolerances import ROUNDING_HOURS
+from keelplan.rules.voyage import handling_hours
 from keelplan.sea.area import Outline, stretches_inside
 from keelplan.sea.chart import Chart, Turn, Way
+from keelplan.sea.geo import distance_nm
 from keelplan.sea.sailing import Hindrance, Hindrances, loss_on_course
 from keelplan.sea.straits import passings
 from keelplan.sea.wave_field import WaveField
 
-# Plans are written to the minute and speeds to 0.01 kn, so no tolerance can be finer than this.
-ROUNDING_HOURS = 0.05
 # The `after` of a vessel's first leg.
 FIRST_LEG = ""
+# A closed strait, or a port before a promised arrival, stops a vessel for this stretch.
 GATE_NM = 0.01
 
 
@@ -54,6 +56,7 @@ class Passage:
     earlier_speeds: tuple[tuple[float, float], ...] = ()  # (until, knots) of the orders that revisions replaced
     urged: bool = False  # Told to speed up on this leg; if it still falls short, it is taken to be unable to.
     origin: Turn | None = None  # if it has turned off the way that it set out on
+    promised: float | None = None  # The arrival that its record makes likely. No repair counts on a sooner one.
 
     def speed_made(self, ordered_kn: float) -> float:
         if self.mark is None or self.mark.made_kn is None:
@@ -198,29 +201,39 @@ class Situation:
         scenario = self.scenario
         if call.order in scenario.dock_by_id and not call.moves:
             return scenario.dock_by_id[call.order].hours
-        port, vessel = scenario.port_by_id[call.port], scenario.vessel_by_id.get(call.vessel)
-        hours = port.call_hours + (vessel.cool_down.hours if call.cool_down and vessel and vessel.cool_down else 0)
+        port = scenario.port_by_id[call.port]
+        vessel = scenario.vessel_by_id.get(call.vessel)
+        hours = port.call_hours
+        if call.cool_down and vessel and vessel.cool_down:
+            hours += vessel.cool_down.hours
         if port.handling or port.pump_rate_per_hour or (vessel and vessel.pump_rate_per_hour):
             for product, quantity in call.moves.items():
                 handling = port.handling_of(product)
-                hours += abs(quantity) * pumping_hours(port, vessel, product) + (
-                    handling.setup_hours if handling else 0
-                )
+                setup_hours = handling.setup_hours if handling else 0
+                hours += handling_hours(setup_hours, pumping_hours(port, vessel, product), quantity)
         return hours
-
-    def on_grid(self, port: Port, time: float) -> float:
-        """The first time from then on at which the port starts a call."""
-        step = port.start_every_hours
-        return self.start + step * ceil((time - self.start - ROUNDING_HOURS / 2) / step) if step else time
 
     def free_from(self, vessel: Vessel) -> float:
         """When the vessel leaves its start."""
-        return max(to_hours(vessel.start.time), self.start) if vessel.start and vessel.start.time else self.start
+        if vessel.start and vessel.start.time:
+            return max(to_hours(vessel.start.time), self.start)
+        return self.start
 
     def outages(self, vessel: str, port: str) -> list[Outage]:
         return self.vessel_outages.get(vessel, []) + self.port_outages.get(port, [])
 
     def hindrances(self, vessel: str, way: Way) -> list[Hindrance]:
+        """With a promised arrival as a gate at the port."""
+        found = self.hindrances_at_sea(vessel, way)
+        for passage in self.passages.get(vessel, {}).values():
+            if passage.promised is None or passage.promised < self.now or passage.mark is None:
+                continue
+            if distance_nm(way.corners[-1], self.chart.point(passage.port)) < GATE_NM:
+                miles = max(way.distance_nm - GATE_NM, 0.0), way.distance_nm
+                found.append(Hindrance(*miles, passage.mark.time, passage.promised, 1, True, passage.mark.cause or ""))
+        return found
+
+    def hindrances_at_sea(self, vessel: str, way: Way) -> list[Hindrance]:
         found: list[Hindrance] = []
         if self.waves.cells and (stretches := self.waves.along(way.track, way.distance_nm)).all:
             found = Hindrances(stretches)
