@@ -36,7 +36,7 @@ def checked_cost(fields):
         "late",
         "unserved",
     }
-    return own
+    return round(own, 2)
 
 
 @pytest.mark.parametrize("field", CASES)

@@ -1,5 +1,6 @@
 """What one annealing has to decide, and which calls it leaves as they are."""
 
+from math import inf
 from typing import NamedTuple
 
 from keelplan.domain.business import Order, Purchase, Sale
@@ -111,4 +112,7 @@ class Brief:
     def _is_on_the_grid(self, call: Call) -> bool:
         """Whether it is a loading that the annealing could have made."""
         is_allowed = calendar_of(self.plant, self.situation.start).allows(call.start_hours)
-        return self.is_loading(call) and is_allowed and call.start_hours < self.situation.end
+        # One that the trouble has pushed past the end can be brought back.
+        was = self.base.visits.get(call.id)
+        is_in_time = min(call.start_hours, was.planned if was else inf) < self.situation.end
+        return self.is_loading(call) and is_allowed and is_in_time

@@ -5,7 +5,8 @@ from concurrent.futures import wait
 from functools import partial
 
 from keelplan.domain.base import to_hours
-from keelplan.domain.plan import Call
+from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.differences import differences
 from keelplan.planning.effort import Effort, meanwhile
 from keelplan.planning.judge import Judge
 from keelplan.planning.methods import Methods
@@ -47,8 +48,8 @@ def anneal_loadings(methods: Methods) -> list[list[Call]]:
     wait(running)
     plans: list[list[Call]] = []
     for search in running:
-        sequence = search.result()
-        if sequence and (plan := sequence.best_calls(methods.request.id_prefix)) not in plans:
+        plan = in_time_order(search.result().best_calls(methods.request.id_prefix))
+        if plan not in plans and any(differences(judge.best.plan, plan)):
             plans.append(plan)
     return plans
 
@@ -111,13 +112,10 @@ def _troubled_steps(shuttles: Shuttles, judge: Judge) -> tuple[int, int]:
     return grid.first_from(min(times)) - PARAMS.repair_reach, grid.first_from(max(times)) + PARAMS.repair_reach
 
 
-def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effort) -> Sequence | None:
-    """None if it finds nothing better than it began with. `degree` is the money for a temperature of 1."""
+def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effort) -> Sequence:
+    """`degree` is the money for a temperature of 1."""
     assert shuttles.brief.judge
     first_step, last_step = _troubled_steps(shuttles, shuttles.brief.judge)
-    sequence.back_to_best()
-    first_value = sequence.plan.totals.sum()
-    sequence.best.value[0] = first_value
     first_weight = PARAMS.first_weight * sequence.usual_weight
     for _ in range(PARAMS.repair_anneals):
         sequence.back_to_best()
@@ -129,4 +127,4 @@ def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effor
             progress = iteration / (PARAMS.repair_iterations - 1)
             heat = PARAMS.repair_heat * (PARAMS.repair_coldest / PARAMS.repair_heat) ** progress
             sequence.iterate(first, last, heat * degree, first_weight ** (1 - progress), PARAMS.repair_slack)
-    return sequence if sequence.best.value[0] < first_value else None
+    return sequence
