@@ -19,10 +19,11 @@ NAMES = (
     "simulate",
     "kafka",
     "plans",
+    "limits",
     "year",
     "baselines",
 )
-QUICK_NAMES = ("replay", "simulate", "plans", "baselines")
+QUICK_NAMES = ("replay", "simulate", "plans", "limits", "baselines")
 
 if __name__ == "__main__":
     quick = "--quick" in sys.argv

@@ -8,7 +8,7 @@ import numpy as np
 from keelplan.domain.plan import Call
 from keelplan.planning.effort import Cooling, Effort, Found
 from keelplan.planning.shuttles.encoding import Shuttles
-from keelplan.planning.shuttles.kernels.layout import JOB, LAST_START, NOBODY, PORTS_AT, STRIDE
+from keelplan.planning.shuttles.kernels.layout import CHECK_STRIDE, JOB, LAST_START, NOBODY, PORTS_AT, STRIDE
 from keelplan.planning.shuttles.params import PARAMS
 from keelplan.planning.shuttles.sequence import TRIES, Row, Sequence
 
@@ -113,9 +113,9 @@ class Annealer:
 
     def _place_of(self, step: int) -> int:
         """A place in the sequence shortly before the first loading from then on."""
-        states = self.sequence.plan.states[: self.sequence.count // STRIDE + 1]
+        states = self.sequence.plan.states[: self.sequence.count // STRIDE + 1 : CHECK_STRIDE // STRIDE]
         earlier = int(np.sum(states[:, PORTS_AT + LAST_START] < step))
-        return STRIDE * max(earlier - 1, 0)
+        return CHECK_STRIDE * max(earlier - 1, 0)
 
     def _later_orders(self) -> int:
         """How many cannot load before the stretch ends."""

@@ -18,7 +18,9 @@ PLANT = 0
 # A step that never comes.
 NEVER = 1_000_000
 # A state is kept before every so many voyages, so that a change is only followed from the last one before it.
-STRIDE = 4
+STRIDE = 2
+# Before every so many voyages, which is a multiple of that, a change may be given up.
+CHECK_STRIDE = 4
 
 # What a kind of carrier is. A voyage that nobody makes leaves its order unserved.
 OWN = 0

@@ -16,6 +16,7 @@ from keelplan.planning.shuttles.kernels.layout import (
     BACK_AT,
     BUYER,
     CHARTER,
+    CHECK_STRIDE,
     COST,
     HURRIES,
     JOB,
@@ -284,16 +285,16 @@ def price(problem: Problem, plan: Plan, work: Work, first: int, count: int, weig
     for i in range(len(state)):
         state[i] = plan.states[last_kept, i]
     for place in range(last_kept * STRIDE, count + 1):
-        if place % STRIDE == 0 and (place > first or slack == ADOPT):
-            kept = plan.states[place // STRIDE]
+        kept = plan.states[place // STRIDE]
+        if place % CHECK_STRIDE == 0 and (place > first or slack == ADOPT):
             state[LOOMING] = looming_loss(problem, state)
-            if slack == ADOPT:
-                for i in range(len(state)):
-                    kept[i] = state[i]
-            elif place <= plan.count[0]:
-                more_penalty = state[PENALTY] + state[LOOMING] - kept[PENALTY] - kept[LOOMING]
-                if state[COST] - kept[COST] + weight * more_penalty > slack:
-                    return inf
+            more_penalty = state[PENALTY] + state[LOOMING] - kept[PENALTY] - kept[LOOMING]
+            is_worse = state[COST] - kept[COST] + weight * more_penalty > slack
+            if is_worse and slack != ADOPT and place <= plan.count[0]:
+                return inf
+        if slack == ADOPT and place % STRIDE == 0:
+            for i in range(len(state)):
+                kept[i] = state[i]
         if place < count:
             work.is_kept[place] = _make_voyage(problem, work, place)
     _close(problem, work)
