@@ -22,11 +22,11 @@ from support.shuttles import CASES, DAILY, ORDERS, SELLING, TANKS, annealer_for,
 needs_kernels = pytest.mark.skipif(not is_compiled(), reason="run `keelplan compile` first")
 
 
-def checked_cost(fields):
+def checked_cost(fields, within=0.05):
     """The annealing's own cost, which the evaluator agrees with, of a plan that breaks no limit."""
     own, plan = own_cost(fields)
     forecast = forecast_of(fields | {"plan": plan})
-    assert own == pytest.approx(forecast.cost.total, abs=0.05)
+    assert own == pytest.approx(forecast.cost.total, abs=within)
     assert not forecast.breaches
     assert not any(charge.miss for charge in forecast.charges)
     assert {violation.kind for violation in forecast.violations} <= {
@@ -61,6 +61,11 @@ def test_a_pick_up_window_is_kept_at_any_cost():
 def test_a_tank_with_no_price_is_kept_in_bounds_although_that_earns_nothing():
     customer = {"ports.1.tanks": [tank(150_000, 200_000, -5_000)], "orders": []}
     assert checked_cost(changed(ORDERS, customer)) == 250_000
+
+
+def test_gas_that_is_lost_has_no_holding_cost():
+    fields = changed(ORDERS, {"ports.0.tanks": [tank(150_000, 200_000, 10_000) | {"lost_cost": 20}]})
+    checked_cost(changed(fields, {"ports.0.tanks.0.holding_cost_per_day": 0.001}), within=50)
 
 
 def test_a_ship_that_starts_laden_at_a_tank_delivers_there():

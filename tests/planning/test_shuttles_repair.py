@@ -10,7 +10,7 @@ from keelplan.planning.shuttles.encoding import Shuttles
 from keelplan.planning.shuttles.params import PARAMS
 from keelplan.planning.shuttles.repair import anneal_loadings, rows_of_best, with_change_prices
 from keelplan.planning.shuttles.sequence import Sequence
-from support.builders import breakdown, event, hour_of, load, tank
+from support.builders import at, breakdown, event, hour_of, load, tank
 from support.shuttles import (
     CHARTER,
     PURCHASE,
@@ -103,6 +103,27 @@ def test_a_move_and_an_order_let_down_have_their_prices():
     assert own_value(methods, 1000.0) == pytest.approx(value + 1000 * (3 + 5 * PARAMS.shift_as_metric), abs=0.05)
 
 
+def test_an_order_that_is_given_up_costs_its_breach_and_the_allowance():
+    methods = methods_after(changed(in_force(), {"orders.2.breach_cost": 1000, "ports.1.most_calls": 2}), V1_OUT)
+    methods.offer_calls(proposal(methods).plan)
+    best = methods.judge.best
+    assert best.forecast.unserved == ["O3"]
+    assert own_value(methods, 0.0) == pytest.approx(best.price + methods.judge.ranking.order_worth, abs=0.05)
+
+
+def test_a_charter_is_not_hired_to_carry_cargo_past_the_end():
+    """Only a ship that loaded on the last days, and never delivered, could save the gas that the plant will lose."""
+    fields = in_force(vessels=[*SPARE[:2], CHARTER])
+    plant = tank(150_000, 300_000, 10_000) | {"lost_cost": 500}
+    customer = tank(100_000, 900_000, -1)
+    fields = changed(fields, {"ports.0.tanks": [plant], "ports.1.tanks": [customer], "ports.1.most_calls": 3})
+    more = event("production", 24 * 30, port="A", product="LNG", rate_per_day=40_000)
+    out = [breakdown(24 * 30, 24 * 50, ship) for ship in ("V1", "V2")]
+    methods = methods_after(fields, *out, more)
+    assert methods.judge.best.cost.total > 10_000_000
+    assert anneal_loadings(methods) == []
+
+
 def test_it_takes_no_windfall():
     spot = cargo("Extra", 30, 35, optional=True, price=100)
     fields = in_force(vessels=SPARE, sales=[SALE | {"price": 100}])
@@ -136,6 +157,15 @@ def test_it_leaves_a_pinned_call_alone(pin, changed_call):
     assert (changed_call, "removed") in found.differences
     assert not found.broken_locks
     assert not found.forecast.violations
+
+
+@pytest.mark.parametrize(("pin", "kept"), [(None, False), ("call", True)])
+def test_it_does_not_move_a_pinned_loading_to_keep_a_window(pin, kept):
+    """V2 can still make its loading, but then delivers late."""
+    fields = changed(in_force(), {"plan.2.pin": pin, "orders.1.grace_hours": 240, "orders.1.late_cost_per_day": 5e5})
+    methods = methods_after(fields, breakdown(24 * 2, 24 * 15, "V2") | {"from": at(24 * 11)})
+    changes = [methods.judge.measure(plan).differences for plan in anneal_loadings(methods)]
+    assert all(name != "L2" for own in changes for name, _ in own) == kept
 
 
 def test_a_vessel_that_is_no_shuttle_keeps_its_calls_and_the_others_work_round_it():

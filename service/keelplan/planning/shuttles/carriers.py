@@ -28,7 +28,7 @@ from keelplan.rules.tolerances import INSTANT_HOURS
 
 Carrier = Vessel | Guest
 
-NO_KIND = Kind(NOBODY, 0, 0, 0, size=0, idle_hire=0, laden_hire=0, price=0, fee=0)
+NO_KIND = Kind(NOBODY, 0, 0, 0, quantity=0, idle_hire=0, laden_hire=0, price=0, fee=0)
 NO_TRIP = Trip._make([0] * len(Trip._fields))
 
 
@@ -115,13 +115,13 @@ class Carriers:
     def _profile(self, carrier: Carrier) -> Profile:
         brief = self._brief
         kind = self._kind(carrier)
-        trips = tuple(self._trip(carrier, port, kind.size) for port in brief.ports)
-        can_load = self._may_call(carrier, brief.plant, kind.size)
-        may_call = [can_load and self._may_call(carrier, port, kind.size) for port in brief.ports]
+        trips = tuple(self._trip(carrier, port, kind.quantity) for port in brief.ports)
+        can_load = self._may_call(carrier, brief.plant, kind.quantity)
+        may_call = [can_load and self._may_call(carrier, port, kind.quantity) for port in brief.ports]
         if kind.role == CHARTER:
             may_call[0] = False  # It may not end its hire laden.
         has_cargo = can_load or kind.role == SUPPLIER
-        may_serve = tuple(has_cargo and self._may_serve(carrier, order, kind.size) for order in brief.orders)
+        may_serve = tuple(has_cargo and self._may_serve(carrier, order, kind.quantity) for order in brief.orders)
         return Profile(kind, trips, tuple(may_call), may_serve)
 
     def _kind(self, carrier: Carrier) -> Kind:
@@ -132,12 +132,12 @@ class Carriers:
             handling = self._brief.plant.handling_of(carrier.product)
             if handling and handling.quantity:
                 size = min(max(size, handling.quantity.min), handling.quantity.max)
-            return kind._replace(role=BUYER, size=size, price=carrier.price)
+            return kind._replace(role=BUYER, quantity=size, price=carrier.price)
         if isinstance(carrier, Purchase):
             return kind._replace(role=SUPPLIER, price=carrier.price, fee=carrier.fee)
         return kind._replace(
             role=CHARTER if carrier.charter else OWN,
-            size=carrier.room[self._brief.product],
+            quantity=carrier.room[self._brief.product],
             idle_hire=hire_per_hour(carrier, is_idle=True) * self._grid.hours,
             laden_hire=hire_per_hour(carrier) * self._grid.hours,
             fee=carrier.charter.fee if carrier.charter else 0.0,

@@ -81,7 +81,7 @@ class Shuttles:
                 call = call.revised(start=start)
             if carrier.id != was.vessel:
                 call = call.revised(vessel=carrier.id, speed_kn=None, route=None, cool_down=None)
-        cargo = {brief.product: row.size if row.port == PLANT else -row.size}
+        cargo = {brief.product: row.quantity if row.port == PLANT else -row.quantity}
         return call if call.moves == cargo else call.moving(cargo)
 
     def _voyage_cost(self) -> float:
@@ -104,7 +104,7 @@ class Shuttles:
         trips = [profile.trips[port] for profile in profiles]
         call_hours = min(trip.stay for trip in trips) * self.brief.grid.hours
         nearest = min(trip.out_steps for trip in trips)
-        breach_price = PARAMS.breach_steps * self.violation_penalty / profiles[0].kind.size
+        breach_price = PARAMS.breach_steps * self.violation_penalty / profiles[0].kind.quantity
         return shore_of(self.brief, self.brief.ports[port], call_hours, nearest, breach_price)
 
     def _laden_ships(self) -> list[LadenShip]:

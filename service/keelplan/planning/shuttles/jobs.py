@@ -58,7 +58,7 @@ class Jobs:
                     credited=brief.windfalls.credited_for_sale(call.id),
                     step=self._step_of(call),
                     kind=kind_of.get(call.vessel, -1),
-                    size=abs(call.moves[brief.product]),
+                    quantity=abs(call.moves[brief.product]),
                     holds_step="time" in held,
                     holds_kind="vessel" in held,
                 )

@@ -114,5 +114,5 @@ class Sequence:
         if plant.top == np.inf:
             return 0
         cargo = max(self.problem.after[layout.PLANT].max() - plant.bottom, 0)
-        by_cargo = cargo / self.problem.kinds[self.terms.buyer].size + 1
+        by_cargo = cargo / self.problem.kinds[self.terms.buyer].quantity + 1
         return int(min(by_cargo, plant.berths * self.terms.full_horizon))

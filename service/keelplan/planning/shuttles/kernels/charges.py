@@ -66,7 +66,7 @@ def charge_volumes(problem: Problem, state: Array) -> None:
         volume = problem.contracts[number]
         off = orders.volume_off(state[terms.contracts_at + number], volume.least, volume.most, volume.largest_cargo)
         if off > 0:
-            cargoes = off / problem.kinds[0].size
+            cargoes = off / problem.kinds[0].quantity
             state[PENALTY] += terms.violation_penalty * (VOLUME_OFF_STEPS + CARGO_OFF_STEPS * cargoes)
 
 
@@ -80,7 +80,7 @@ def charge_changes(problem: Problem, state: Array, planned: int, kind: int, step
         state[COST] += terms.change_cost
         return
     was = problem.planned[planned]
-    changes = int(kind != was.kind) + int(step != was.step) + int(size != was.size)
+    changes = int(kind != was.kind) + int(step != was.step) + int(size != was.quantity)
     state[COST] += terms.change_cost * changes
     state[COST] += terms.shift_cost * abs(step - was.step)
     if (was.holds_kind and kind != was.kind) or (was.holds_step and step != was.step):

@@ -98,7 +98,7 @@ class Kind(NamedTuple):
     first_ship: int
     end_ship: int  # one past its last
     first_step: int  # for a call that it does not have yet, after its notice
-    size: float  # quantity of one cargo
+    quantity: float  # of one cargo
     idle_hire: float  # money a step, on the way to a loading
     laden_hire: float  # money a step, from the start of a loading to the end of the delivery
     price: float  # money a unit, that a buyer pays or a supplier asks
@@ -155,7 +155,7 @@ class PlannedCall(NamedTuple):
     credited: float = 0.0  # quantity: the most whose price counts, if a buyer lifts it
     step: int = 0
     kind: int = -1
-    size: float = 0.0  # quantity
+    quantity: float = 0.0
     holds_step: bool = False  # by a pin or the freeze
     holds_kind: bool = False
 
@@ -166,7 +166,7 @@ class LadenShip(NamedTuple):
     job: int
     port: int
     arrival: int  # step
-    size: float  # quantity aboard
+    quantity: float  # aboard
     fuel_cost: float  # money, for the rest of its leg
 
 
@@ -235,7 +235,7 @@ class TimedCall(NamedTuple):
     step: int
     job: int
     planned: int
-    size: float  # quantity
+    quantity: float
 
 
 class Setting(NamedTuple):
@@ -251,4 +251,5 @@ class Setting(NamedTuple):
 
 def records(kind: type, rows: Sequence[Any]) -> Array:
     """Named tuples as an array whose fields the kernels read by name, compiled or not."""
+    assert not any(hasattr(np.record, name) for name in get_type_hints(kind)), "numpy's own attribute would hide it"
     return np.array(rows, list(get_type_hints(kind).items())).view(np.recarray)

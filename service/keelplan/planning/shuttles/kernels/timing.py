@@ -75,7 +75,7 @@ def _write_down(work: Work, kind: int, ship: int, port: int, step: int, job: int
     call.step = step
     call.job = job
     call.planned = planned
-    call.size = size
+    call.quantity = size
     work.call_count[0] += 1
 
 
@@ -108,7 +108,7 @@ def _lift_if_full(problem: Problem, work: Work, by: int) -> bool:
     step = by - 1
     while step > 0 and (overflow(problem, state, PLANT, step) > SAME_QUANTITY or delay(problem, waits, step) > 0):
         step -= 1
-    size = problem.kinds[buyer].size
+    size = problem.kinds[buyer].quantity
     step = max(step, first_berth(problem, state, PLANT), _after_notice(problem, NEW_CALL, buyer))
     step = first_start(problem, state, buyer, PLANT, step, size)
     if step >= by:
@@ -222,7 +222,7 @@ def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
         ship = laden.ship
         job = laden.job
         port = laden.port
-        size = laden.size
+        size = laden.quantity
         arrival = laden.arrival
         carriage = laden.fuel_cost
     elif problem.kinds[kind].role == NOBODY:
@@ -237,9 +237,9 @@ def _make_voyage(problem: Problem, work: Work, place: int) -> bool:
         carriage = purchase_cost(problem.kinds[kind].fee, problem.kinds[kind].price, size)
     else:
         is_lifting = problem.kinds[kind].role == BUYER
-        size = problem.kinds[kind].size
+        size = problem.kinds[kind].quantity
         if is_lifting and problem.planned[loading].kind == kind:
-            size = problem.planned[loading].size
+            size = problem.planned[loading].quantity
         step = _loading_step(problem, work, place, size)
         if step >= terms.horizon:
             charge_removal(problem, state, loading)
