@@ -3,6 +3,7 @@
 import numpy as np
 
 from keelplan.domain.business import Guest, Purchase
+from keelplan.domain.vessels import Vessel
 from keelplan.forecast.cost import hire_per_hour
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.rules import discharges_since_loading
@@ -17,6 +18,13 @@ def first_slot(base: Forecast, carrier: str, key: int) -> int:
     """Stands for where a carrier is now. Those that have made no call yet share one, as they do in the metrics."""
     has_called = any(visit.begun for visit in base.voyages.get(carrier, ()))
     return -2 - key if has_called else NONE
+
+
+def last_loading_port(base: Forecast, vessel: Vessel) -> str | None:
+    for visit in reversed(base.voyages[vessel.id]):
+        if visit.begun and visit.call.loads:
+            return visit.call.port
+    return vessel.start.loaded_at if vessel.start else None
 
 
 class Carriers:
@@ -36,8 +44,6 @@ class Carriers:
         situation = self._base.situation
         key = len(self.rows)
         past = [visit for visit in self._base.voyages[vessel.id] if visit.begun]
-        loaded_at = [vessel.start.loaded_at if vessel.start else None]
-        loaded_at += [visit.call.port for visit in past if visit.call.loads]
         fields: Fields = {
             "kind": layout.OWN,
             "key": key,
@@ -46,7 +52,7 @@ class Carriers:
             "first_slot": first_slot(self._base, vessel.id, key),
             "most_discharges": vessel.most_discharges or FAR,
             "discharges": discharges_since_loading(past),
-            "loaded_port": self._port_index.get(loaded_at[-1] or "", NONE),
+            "loaded_port": self._port_index.get(last_loading_port(self._base, vessel) or "", NONE),
             "must_sail": bool(place.bound_for and place.next and place.next.call.discharges),
             "product": self._products.index(next(iter(vessel.capacity))),
             "min_kn": vessel.speed_kn.min,

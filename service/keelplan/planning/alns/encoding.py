@@ -15,7 +15,7 @@ from keelplan.forecast.stability import pattern_of
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, trades_of
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.alns.carriers import Carriers, first_slot
+from keelplan.planning.alns.carriers import Carriers, first_slot, last_loading_port
 from keelplan.planning.alns.kernels import layout, penalties
 from keelplan.planning.alns.kernels.layout import FAR, NONE, Problem
 from keelplan.planning.alns.legs import Legs
@@ -85,6 +85,10 @@ class Encoding:
         visits = [*self.judge.best.forecast.ahead, *self.judge.base.ahead]
         needed = [visit.call.port for visit in visits if visit.call.vessel in vessels]
         needed += [place.bound_for for place in self.places if place.bound_for]
+        if any(order.origins for order in self.situation.orders.values()):
+            # A cargo from a port that has no row would pass for one that every order accepts.
+            sources = (last_loading_port(self.judge.base, place.vessel) for place in self.places)
+            needed += [port for port in sources if port]
         others = [order.port for order in orders] + [port for port, signs in trades.items() if signs]
         return list(dict.fromkeys(needed + others))[: max(MOST_PORTS, len(set(needed)))]
 

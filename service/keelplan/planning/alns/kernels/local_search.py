@@ -43,14 +43,14 @@ SAVED_V, SAVED_W = 0, 1
 
 @kernel
 def _save(scratch: Scratch, routes: Routes, v: int, row: int) -> None:
-    scratch.saved[row, -1] = routes.lengths[v]
+    scratch.saved[row, routes.stops.shape[1]] = routes.lengths[v]
     for i in range(routes.lengths[v]):
         scratch.saved[row, i] = routes.stops[v, i]
 
 
 @kernel
 def _restore(scratch: Scratch, routes: Routes, v: int, row: int) -> None:
-    routes.lengths[v] = scratch.saved[row, -1]
+    routes.lengths[v] = scratch.saved[row, routes.stops.shape[1]]
     for i in range(routes.lengths[v]):
         routes.stops[v, i] = scratch.saved[row, i]
 

@@ -1,0 +1,182 @@
+"""Which engine models which scenario field, and how well.
+
+Every field has one row. The tests hold each "exact" to a case in which the field decides the cost, and the manual's
+table to this one. The evaluator checks and prices every plan afresh, so what another engine approximates can cost
+quality, and never correctness.
+"""
+
+from typing import Literal, NamedTuple
+
+Level = Literal["exact", "approximate", "refused", "not applicable"]
+
+
+class Support(NamedTuple):
+    level: Level
+    how: str = ""  # for any level but exact
+
+
+def approximate(how: str) -> Support:
+    return Support("approximate", how)
+
+
+def refused(how: str) -> Support:
+    return Support("refused", how)
+
+
+def not_applicable(why: str) -> Support:
+    return Support("not applicable", why)
+
+
+EXACT = Support("exact")
+
+# The obvious repairs.
+DRAFTED = approximate("Drafts are made by rules of thumb, and the evaluator checks and prices each.")
+# The bound. Whatever it approximates only makes it lower.
+LEFT_OUT = approximate("It is left out, which lowers the bound.")
+TIME_RANGES = approximate("Times are only known as ranges, and each leg is given its most favourable.")
+SHARED_GAS = approximate("Like vessels share their gas, and a call may be made in part.")
+PLANTS_ONLY = approximate("It only limits what is loaded at plants.")
+PLANT_TANKS = approximate("It limits what a plant gives. There is no bound if a tank has to be supplied.")
+NO_BOUND = refused("There is no bound for a scenario that has it.")
+# The annealing.
+WHOLE_STEPS = approximate("Stays and legs are rounded up to whole steps of the plant's grid.")
+NO_SHUTTLE = refused("Such a vessel keeps its calls in a repair, and a first plan is left to ALNS. The log says so.")
+WHOLE_CARGOES = approximate("A vessel carries a full cargo to one port, and other parties' cargoes have one size.")
+FROM_NOTHING = refused("A first plan that needs it is left to ALNS, and the log says so. A repair keeps such calls.")
+# ALNS.
+FUEL_TABLE = approximate("Fuel is interpolated between 17 speeds.")
+RULE_OF_THUMB = approximate("It is priced exactly, but starts follow rules of thumb that may miss the cheapest.")
+# The model.
+SPEED_GRID = approximate("Speeds are mixed from a grid, which overstates fuel by at most 0.3%.")
+WORST_CASE = approximate("A leg gets the worst case of each band of departures.")
+
+
+class Row(NamedTuple):
+    """`fields` are paths, apart by spaces. A window, a range or a position counts as one field."""
+
+    fields: str
+    annealing: Support
+    bound: Support
+    evaluator: Support = EXACT
+    milp: Support = EXACT
+    alns: Support = EXACT
+    simulator: Support = EXACT
+    obvious_repairs: Support = DRAFTED
+
+
+ENGINES = ("evaluator", "milp", "alns", "annealing", "bound", "simulator", "obvious_repairs")
+
+
+def _for_all(fields: str, support: Support, **others: Support) -> Row:
+    return Row(fields, **dict.fromkeys(ENGINES, support) | others)
+
+
+def _of_the_plan(fields: str) -> Row:
+    decided = not_applicable("The engine decides it. In a repair it counts as a change.")
+    return _for_all(fields, decided, evaluator=EXACT, simulator=EXACT, bound=NO_BOUND)
+
+
+ROWS = (
+    Row("start end", WHOLE_STEPS, TIME_RANGES),
+    Row("fuel_price_per_t routes.distance_nm", EXACT, EXACT),
+    Row("ports.position routes.waypoints vessels.start.position", WHOLE_STEPS, TIME_RANGES),
+    Row("closures speed_loss", approximate("Legs are timed for the weather, and priced in a calm."), LEFT_OUT,
+        milp=WORST_CASE, alns=WORST_CASE),
+    # Ports
+    Row("ports.call_cost", EXACT, approximate("Calls for a purchase or a breached order are free.")),
+    Row("ports.call_hours ports.pump_rate_per_hour ports.handling.pump_rate_per_hour", EXACT, TIME_RANGES),
+    Row("ports.berths ports.start_every_hours", WHOLE_STEPS, PLANTS_ONLY),
+    Row("ports.gap_hours ports.most_calls", EXACT, LEFT_OUT),
+    Row("ports.slots", EXACT, TIME_RANGES),
+    Row("ports.allocations.from ports.allocations.quantity", EXACT, TIME_RANGES,
+        alns=approximate("It is kept exactly, but a loading waits for a later period only if no window suffers.")),
+    Row("ports.handling.setup_hours", EXACT, TIME_RANGES),
+    Row("ports.handling.setup_cost ports.handling.cost_per_unit ports.handling.quantity", EXACT, LEFT_OUT),
+    # Tanks
+    Row("ports.tanks.level ports.tanks.min ports.tanks.rate_per_day ports.tanks.profile", EXACT, PLANT_TANKS),
+    Row("ports.tanks.max ports.tanks.backlog_cost ports.tanks.overstock_cost ports.tanks.lost_cost", EXACT, LEFT_OUT),
+    Row("ports.tanks.lost_discount_per_day", EXACT, LEFT_OUT,
+        milp=approximate("There is one discount between two changes of rate.")),
+    Row("ports.tanks.holding_cost_per_day", EXACT, LEFT_OUT,
+        milp=approximate("It is taken to first order round each call's present time and quantity."),
+        alns=approximate("During a call, the level is taken to change by the cargo alone.")),
+    # Vessels
+    Row("vessels.capacity", EXACT, SHARED_GAS),
+    Row("vessels.fuel_t_per_day vessels.ports", EXACT, EXACT),
+    Row("vessels.speed_kn vessels.fuel_curve", WHOLE_STEPS, TIME_RANGES, milp=SPEED_GRID, alns=FUEL_TABLE),
+    Row("vessels.ballast_fuel_share", EXACT, SHARED_GAS,
+        milp=approximate("It is exact when full, empty or at a speed of the grid, and otherwise a little low.")),
+    Row("vessels.start.port vessels.start.time", EXACT, TIME_RANGES),
+    Row("vessels.start.cargo vessels.start.loaded_at", FROM_NOTHING, SHARED_GAS),
+    Row("vessels.hire_per_day vessels.pump_rate_per_hour", EXACT, TIME_RANGES),
+    Row("vessels.charter.cost_per_day vessels.charter.notice_hours", WHOLE_STEPS, TIME_RANGES),
+    Row("vessels.charter.fee", WHOLE_CARGOES, SHARED_GAS),
+    Row("vessels.fill.min vessels.fill.max vessels.fill.left vessels.most_discharges", WHOLE_CARGOES, SHARED_GAS),
+    Row("vessels.boil_off.share_per_day vessels.boil_off.fuel_t_per_unit", NO_SHUTTLE, SHARED_GAS),
+    Row("vessels.cool_down.heel vessels.cool_down.hours vessels.cool_down.quantity vessels.cool_down.cost",
+        NO_SHUTTLE, SHARED_GAS),
+    Row("vessels.maintenance", EXACT, LEFT_OUT, milp=WORST_CASE),
+    # Orders and contracts
+    Row("orders.price orders.breach_cost orders.optional orders.vessels", EXACT, EXACT),
+    Row("orders.quantity", EXACT, SHARED_GAS),
+    Row("orders.window orders.grace_hours orders.pickup", EXACT, TIME_RANGES),
+    Row("orders.late_cost_per_day orders.window_cost", EXACT, LEFT_OUT),
+    Row("orders.early_cost_per_day", EXACT, LEFT_OUT, alns=RULE_OF_THUMB),
+    Row("orders.origins orders.contract contracts.origins contracts.quantity contracts.delivered",
+        WHOLE_CARGOES, SHARED_GAS),
+    Row("contracts.volume", EXACT, SHARED_GAS),
+    Row("contracts.price contracts.breach_cost contracts.vessels", WHOLE_CARGOES, EXACT),
+    Row("contracts.pickups contracts.cargoes contracts.period contracts.pickup_days contracts.delivery_days",
+        WHOLE_STEPS, TIME_RANGES),
+    Row("dry_docks.window dry_docks.hours dry_docks.cost", FROM_NOTHING, LEFT_OUT),
+    # Other parties
+    Row("sales.price", EXACT, EXACT),
+    Row("sales.quantity", WHOLE_CARGOES, SHARED_GAS),
+    Row("purchases.price purchases.fee purchases.ports", WHOLE_CARGOES, EXACT),
+    Row("sales.notice_hours purchases.notice_hours", WHOLE_STEPS, LEFT_OUT),
+    # The plan in force, and the policy
+    _of_the_plan("plan.vessel plan.port plan.start plan.load plan.discharge plan.order plan.speed_kn plan.route "
+                 "plan.cool_down"),
+    _for_all("policy.tolerance_hours", approximate("It forgives the plan in force, and no new slip is planned."),
+             evaluator=EXACT, simulator=EXACT, bound=LEFT_OUT),
+    _for_all("policy.move_cost_per_day", not_applicable("It is a cost of a repair, and not of a plan."),
+             milp=EXACT, annealing=WHOLE_STEPS, obvious_repairs=DRAFTED,
+             alns=approximate("A call without an order escapes it if it is dropped and its like is added.")),
+    _for_all(
+        "plan.pin policy.freeze_hours policy.notice_hours policy.divert policy.metric policy.cost_budget "
+        "policy.change_cost policy.margin_hours policy.start_step_minutes policy.speed_step_kn policy.quantity_step "
+        "policy.robustness",
+        not_applicable("It is no rule of what a plan does. Every engine's plans are filtered, tidied or ranked by it."),
+    ),
+    _for_all(
+        "rolling",
+        not_applicable("It moves `end`, and says how far ahead a tank's limit is held."),
+        simulator=approximate("The horizon stands still during a run."),
+    ),
+    _for_all(
+        "uncertainty",
+        not_applicable("The engine works with the expected figures."),
+        simulator=approximate("It is sampled, and crews react by fixed rules."),
+    ),
+    _for_all(
+        "policy.solve_seconds policy.method policy.seed policy.iterations policy.approval policy.alternatives "
+        "policy.confirm_hours policy.silent_hours policy.rebook_far_hours policy.rebook_near_hours "
+        "policy.rebook_last_day_hours policy.at_risk_chance policy.at_risk_days "
+        "vessels.mmsi ports.berth_radius_nm ports.tanks.gauge_accuracy",
+        not_applicable("It is a setting of the service or of a feed."),
+    ),
+    _for_all(
+        "format fleet ports.id ports.tanks.product ports.handling.product ports.allocations.product routes.from "
+        "routes.to routes.name vessels.id orders.id orders.port orders.product contracts.id contracts.port "
+        "contracts.product dry_docks.id dry_docks.vessel dry_docks.port sales.id sales.port sales.product "
+        "purchases.id purchases.product plan.id",
+        not_applicable("It names a thing, or says what the fields beside it are about."),
+    ),
+)  # fmt: skip
+
+SUPPORT = {field: row for row in ROWS for field in row.fields.split()}
+
+
+def support_of(field: str, engine: str) -> Support:
+    support: Support = getattr(SUPPORT[field], engine)
+    return support
