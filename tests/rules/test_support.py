@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from keelplan.domain.scenario import Scenario
 from keelplan.rules.support import ENGINES, ROWS, SUPPORT, support_of
-from support import deciding, given_plans
+from support import deciding, given_plans, shuttles
 from support.support_table import PAGE, TABLES, tables
 
 # Each of these has one entry, whatever fields it has inside.
@@ -53,12 +53,13 @@ WITH_CASES = {
     "simulator": WORKED | given_plans.PAIRS.keys(),
     "milp": WORKED | {"policy.move_cost_per_day"},
     "alns": WORKED,
+    "annealing": {field for field in SUPPORT if {field, field.rpartition(".")[0]} & shuttles.CASES.keys()},
     "bound": WORKED,
     "obvious_repairs": set(),
 }
 
 
-@pytest.mark.parametrize("engine", WITH_CASES)
+@pytest.mark.parametrize("engine", ENGINES)
 def test_every_exact_entry_has_a_case(engine):
     assert exact_fields(engine) - WITH_CASES[engine] == set()
 

@@ -86,7 +86,11 @@ class Stability(Model):
     shift_hours: float
 
     def of(self, metric: Metric) -> float:
-        return 0 if metric == "cost" else float(getattr(self, "shift_hours" if metric == "shift" else metric))
+        if metric == "cost":
+            return 0
+        if metric == "shift":
+            return self.shift_hours
+        return float(getattr(self, metric))
 
 
 class Change(Model):

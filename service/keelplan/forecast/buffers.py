@@ -16,6 +16,7 @@ from keelplan.forecast.orders import window_of
 from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import LOAD, trades_of
+from keelplan.rules.orders import hours_outside
 
 # Even at top speed, gaining a day costs only some five days of fuel. So by default a buffer is worth speeding up for.
 RUNNING_DAYS = 10
@@ -99,11 +100,12 @@ class Buffers:
         vessel = situation.scenario.vessel_by_id.get(call.vessel)
         if vessel and vessel.cool_down and call.loads and not call.cool_down and (extra := self.extra_heel(vessel)):
             days += max(1 - (sum(visit.hold.arriving.values()) - vessel.cool_down.heel) / extra, 0.0)
-        if (order := situation.order_of(call)) is None:
+        order = situation.order_of(call)
+        if order is None:
             return self.per_day * days
         opens, closes = window_of(order)
         # Or a call would leave its window, where that is cheap, to gain a buffer.
-        days += min(max(opens - visit.start, visit.start - closes, 0.0), order.grace_hours) / 24
+        days += min(hours_outside(visit.start, opens, closes), order.grace_hours) / 24
         waited = max(visit.start - max(opens, situation.now), 0.0) if call.moves else 0.0
         return self.per_day * days + self.late_per_day * waited / 24
 

@@ -17,10 +17,9 @@ from keelplan.forecast.tanks import level_curve
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, trades_of
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts
+from keelplan.rules.tolerances import ANY_CARGO
 from keelplan.sea.chart import ELSEWHERE, Place
 from keelplan.sea.sailing import sail
-
-ANY_CARGO = 1e-9
 
 
 class Sums:

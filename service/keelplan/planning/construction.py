@@ -173,7 +173,8 @@ class _Draft:
         if load := self._call(vessel.id, source, start, wanted, None):
             laden = aboard | {product: aboard.get(product, 0) + q for product, q in wanted.items()}
             left = load.start_hours + self.situation.call_hours(load)
-            cost += vessel.charter.fee if vessel.charter else 0.0
+            if vessel.charter:
+                cost += vessel.charter.fee
             for late, total, calls in self._deliver(vessel, need, source, left, laden, cost, [load]):
                 hire = hire_per_hour(vessel) * (calls[-1].start_hours - load.start_hours)
                 yield Voyage(late + max(load.start_hours - closes, 0.0), total + hire, calls)

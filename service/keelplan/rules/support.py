@@ -39,10 +39,15 @@ PLANTS_ONLY = approximate("It only limits what is loaded at plants.")
 PLANT_TANKS = approximate("It limits what a plant gives. There is no bound if a tank has to be supplied.")
 NO_BOUND = refused("There is no bound for a scenario that has it.")
 # The annealing.
-WHOLE_STEPS = approximate("Stays and legs are rounded up to whole steps of the plant's grid.")
-NO_SHUTTLE = refused("Such a vessel keeps its calls in a repair, and a first plan is left to ALNS. The log says so.")
-WHOLE_CARGOES = approximate("A vessel carries a full cargo to one port, and other parties' cargoes have one size.")
-FROM_NOTHING = refused("A first plan that needs it is left to ALNS, and the log says so. A repair keeps such calls.")
+WHOLE_STEPS = approximate("Times are rounded up to whole steps of the plant's grid.")
+ONE_SPEED = approximate("Fuel is that of the service speed. Times are too, but in a repair those of the top speed.")
+CALM_FUEL = approximate("It sets a leg's time. The fuel is that of the first route in calm water.")
+REPAIRS_ONLY = approximate("It is modelled in a repair. A first plan leaves it to the later stages.")
+ALWAYS_KEPT = not_applicable("Every voyage is from the one plant, with one discharge.")
+NO_SHUTTLE = refused("Such a vessel is left to the other stages. The log says so.")
+WHOLE_CARGOES = refused("A vessel that may carry part cargoes is left to the other stages. The log says so.")
+AS_ORDERS = approximate("A contract's cargoes are orders, each of a whole hold.")
+FROM_NOTHING = refused("A first plan may be left to the other stages for it. The log says so.")
 # ALNS.
 FUEL_TABLE = approximate("Fuel is interpolated between 17 speeds.")
 RULE_OF_THUMB = approximate("It is priced exactly, but starts follow rules of thumb that may miss the cheapest.")
@@ -79,15 +84,16 @@ def _of_the_plan(fields: str) -> Row:
 ROWS = (
     Row("start end", WHOLE_STEPS, TIME_RANGES),
     Row("fuel_price_per_t routes.distance_nm", EXACT, EXACT),
-    Row("ports.position routes.waypoints vessels.start.position", WHOLE_STEPS, TIME_RANGES),
-    Row("closures speed_loss", approximate("Legs are timed for the weather, and priced in a calm."), LEFT_OUT,
-        milp=WORST_CASE, alns=WORST_CASE),
+    Row("ports.position routes.waypoints vessels.start.position", CALM_FUEL, TIME_RANGES),
+    Row("closures speed_loss", CALM_FUEL, LEFT_OUT, milp=WORST_CASE, alns=WORST_CASE),
     # Ports
     Row("ports.call_cost", EXACT, approximate("Calls for a purchase or a breached order are free.")),
     Row("ports.call_hours ports.pump_rate_per_hour ports.handling.pump_rate_per_hour", EXACT, TIME_RANGES),
-    Row("ports.berths ports.start_every_hours", WHOLE_STEPS, PLANTS_ONLY),
+    Row("ports.berths", approximate("A port takes its calls in the order of their loadings."), PLANTS_ONLY),
+    Row("ports.start_every_hours", approximate("Every call is on the plant's grid. A plant without one is refused."),
+        TIME_RANGES),
     Row("ports.gap_hours ports.most_calls", EXACT, LEFT_OUT),
-    Row("ports.slots", EXACT, TIME_RANGES),
+    Row("ports.slots", approximate("Of slots that lie inside one another, some may be passed over."), TIME_RANGES),
     Row("ports.allocations.from ports.allocations.quantity", EXACT, TIME_RANGES,
         alns=approximate("It is kept exactly, but a loading waits for a later period only if no window suffers.")),
     Row("ports.handling.setup_hours", EXACT, TIME_RANGES),
@@ -97,21 +103,22 @@ ROWS = (
     Row("ports.tanks.max ports.tanks.backlog_cost ports.tanks.overstock_cost ports.tanks.lost_cost", EXACT, LEFT_OUT),
     Row("ports.tanks.lost_discount_per_day", EXACT, LEFT_OUT,
         milp=approximate("There is one discount between two changes of rate.")),
-    Row("ports.tanks.holding_cost_per_day", EXACT, LEFT_OUT,
+    Row("ports.tanks.holding_cost_per_day", approximate("A backlog counts as negative stock."), LEFT_OUT,
         milp=approximate("It is taken to first order round each call's present time and quantity."),
         alns=approximate("During a call, the level is taken to change by the cargo alone.")),
     # Vessels
     Row("vessels.capacity", EXACT, SHARED_GAS),
     Row("vessels.fuel_t_per_day vessels.ports", EXACT, EXACT),
-    Row("vessels.speed_kn vessels.fuel_curve", WHOLE_STEPS, TIME_RANGES, milp=SPEED_GRID, alns=FUEL_TABLE),
+    Row("vessels.speed_kn vessels.fuel_curve", ONE_SPEED, TIME_RANGES, milp=SPEED_GRID, alns=FUEL_TABLE),
     Row("vessels.ballast_fuel_share", EXACT, SHARED_GAS,
         milp=approximate("It is exact when full, empty or at a speed of the grid, and otherwise a little low.")),
     Row("vessels.start.port vessels.start.time", EXACT, TIME_RANGES),
     Row("vessels.start.cargo vessels.start.loaded_at", FROM_NOTHING, SHARED_GAS),
     Row("vessels.hire_per_day vessels.pump_rate_per_hour", EXACT, TIME_RANGES),
-    Row("vessels.charter.cost_per_day vessels.charter.notice_hours", WHOLE_STEPS, TIME_RANGES),
-    Row("vessels.charter.fee", WHOLE_CARGOES, SHARED_GAS),
-    Row("vessels.fill.min vessels.fill.max vessels.fill.left vessels.most_discharges", WHOLE_CARGOES, SHARED_GAS),
+    Row("vessels.charter.cost_per_day vessels.charter.notice_hours", REPAIRS_ONLY, TIME_RANGES),
+    Row("vessels.charter.fee", REPAIRS_ONLY, SHARED_GAS),
+    Row("vessels.fill.min vessels.fill.max vessels.fill.left", WHOLE_CARGOES, SHARED_GAS),
+    Row("vessels.most_discharges orders.origins contracts.origins", ALWAYS_KEPT, SHARED_GAS),
     Row("vessels.boil_off.share_per_day vessels.boil_off.fuel_t_per_unit", NO_SHUTTLE, SHARED_GAS),
     Row("vessels.cool_down.heel vessels.cool_down.hours vessels.cool_down.quantity vessels.cool_down.cost",
         NO_SHUTTLE, SHARED_GAS),
@@ -122,18 +129,17 @@ ROWS = (
     Row("orders.window orders.grace_hours orders.pickup", EXACT, TIME_RANGES),
     Row("orders.late_cost_per_day orders.window_cost", EXACT, LEFT_OUT),
     Row("orders.early_cost_per_day", EXACT, LEFT_OUT, alns=RULE_OF_THUMB),
-    Row("orders.origins orders.contract contracts.origins contracts.quantity contracts.delivered",
-        WHOLE_CARGOES, SHARED_GAS),
+    Row("orders.contract contracts.quantity contracts.delivered", AS_ORDERS, SHARED_GAS),
     Row("contracts.volume", EXACT, SHARED_GAS),
-    Row("contracts.price contracts.breach_cost contracts.vessels", WHOLE_CARGOES, EXACT),
+    Row("contracts.price contracts.breach_cost contracts.vessels", AS_ORDERS, EXACT),
     Row("contracts.pickups contracts.cargoes contracts.period contracts.pickup_days contracts.delivery_days",
-        WHOLE_STEPS, TIME_RANGES),
+        AS_ORDERS, TIME_RANGES),
     Row("dry_docks.window dry_docks.hours dry_docks.cost", FROM_NOTHING, LEFT_OUT),
     # Other parties
     Row("sales.price", EXACT, EXACT),
-    Row("sales.quantity", WHOLE_CARGOES, SHARED_GAS),
-    Row("purchases.price purchases.fee purchases.ports", WHOLE_CARGOES, EXACT),
-    Row("sales.notice_hours purchases.notice_hours", WHOLE_STEPS, LEFT_OUT),
+    Row("sales.quantity", approximate("A new lifting has the least quantity."), SHARED_GAS),
+    Row("purchases.price purchases.fee purchases.ports", REPAIRS_ONLY, EXACT),
+    Row("sales.notice_hours purchases.notice_hours", REPAIRS_ONLY, LEFT_OUT),
     # The plan in force, and the policy
     _of_the_plan("plan.vessel plan.port plan.start plan.load plan.discharge plan.order plan.speed_kn plan.route "
                  "plan.cool_down"),
