@@ -20,6 +20,7 @@ NAMES = (
     "kafka",
     "plans",
     "limits",
+    "repeats",
     "year",
     "baselines",
 )
