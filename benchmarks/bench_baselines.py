@@ -70,12 +70,13 @@ def baseline(kind, request, seconds):
 
 
 def verdict(request, ours, theirs):
-    """By limits, budget, metric and cost. A baseline with no plan has the plan in force, made possible."""
+    """By limits, budget, metric and cost. A side with no plan in time has the plan in force, made possible."""
     request = decode(Request, request)
     base = evaluate(request.situation)
     judge = Judge(request, base)
     fallback = judge.offer(make_sailable(base, base.situation.plan))
-    mine, other = judge.offer(ours), (theirs and judge.offer(theirs)) or fallback
+    mine = (ours and judge.offer(ours)) or fallback
+    other = (theirs and judge.offer(theirs)) or fallback
     ranks = [
         [*judge.limits(c), (not judge.fits(c) and request.metric != "cost", 0), (c.metric, 0), (c.cost.total, 1)]
         for c in (other, mine)

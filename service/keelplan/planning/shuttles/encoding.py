@@ -17,6 +17,7 @@ from keelplan.planning.shuttles.kernels import layout, moves
 from keelplan.planning.shuttles.kernels.layout import NEVER, PLANT, LadenShip, Problem, Terms, TimedCall, records
 from keelplan.planning.shuttles.params import PARAMS
 from keelplan.planning.shuttles.shore import Shore, allocated_by_step, free_slots, shore_of
+from keelplan.rules.calendar import calendar_of
 from keelplan.rules.voyage import purchase_cost
 
 
@@ -159,7 +160,8 @@ class Shuttles:
             kinds_tried=self.carriers.kinds_tried,
             buyer=self.carriers.best_buyer(),
             is_repair=brief.judge is not None,
-            limits_loadings=brief.plant.slots is not None or bool(brief.plant.allocations),
+            limits_loadings=calendar_of(brief.plant, brief.situation.start).slots is not None
+            or bool(brief.plant.allocations),
             ships_at=ships_at,
             contracts_at=contracts_at,
             calls_at=contracts_at + contracts if limits_calls else 0,
