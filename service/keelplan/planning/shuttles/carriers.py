@@ -18,7 +18,7 @@ from keelplan.forecast.whereabouts import whereabouts
 from keelplan.planning.compiling import Array
 from keelplan.planning.locks import notice_hours
 from keelplan.planning.shuttles.brief import Brief
-from keelplan.planning.shuttles.grid import StepTable
+from keelplan.planning.shuttles.grid import DelayTable
 from keelplan.planning.shuttles.kernels.layout import BUYER, CHARTER, NEVER, NOBODY, OWN, SUPPLIER, Kind, Trip
 from keelplan.planning.speeds import Crossing
 from keelplan.rules.calendar import calendar_of, runs_into
@@ -28,7 +28,8 @@ from keelplan.rules.tolerances import INSTANT_HOURS
 
 Carrier = Vessel | Guest
 
-NO_KIND = Kind(NOBODY, 0, 0, 0, size=0, idle_hire=0, laden_hire=0, price=0, fee=0)
+NO_KIND = Kind(NOBODY, 0, 0, 0, quantity=0, idle_hire=0, laden_hire=0, price=0, fee=0)
+NO_TRIP = Trip._make([0] * len(Trip._fields))
 
 
 class Profile(NamedTuple):
@@ -53,7 +54,7 @@ class Carriers:
         self._brief = brief
         self._situation = brief.situation
         self._grid = brief.grid
-        self.table = StepTable()
+        self.table = DelayTable(brief.grid)
         self.is_hindered = False  # whether weather or a closure lies on some leg
         scenario = brief.situation.scenario
         self.groups = self._grouped([vessel for vessel in scenario.vessels if vessel.id in brief.voyages])
@@ -106,7 +107,7 @@ class Carriers:
 
     def _nobody(self) -> Group:
         brief = self._brief
-        trips = (Trip(0, 0, 0, 0, 0, 0, 0, 0, 0),) * len(brief.ports)
+        trips = (NO_TRIP,) * len(brief.ports)
         may_call = tuple(bool(brief.judge) for _ in brief.ports)
         may_serve = tuple(bool(brief.judge) or o.optional or o.breach_cost is not None for o in brief.orders)
         return Group(Profile(NO_KIND, trips, may_call, may_serve), [])
@@ -114,13 +115,13 @@ class Carriers:
     def _profile(self, carrier: Carrier) -> Profile:
         brief = self._brief
         kind = self._kind(carrier)
-        trips = tuple(self._trip(carrier, port, kind.size) for port in brief.ports)
-        can_load = self._may_call(carrier, brief.plant, kind.size)
-        may_call = [can_load and self._may_call(carrier, port, kind.size) for port in brief.ports]
+        trips = tuple(self._trip(carrier, port, kind.quantity) for port in brief.ports)
+        can_load = self._may_call(carrier, brief.plant, kind.quantity)
+        may_call = [can_load and self._may_call(carrier, port, kind.quantity) for port in brief.ports]
         if kind.role == CHARTER:
             may_call[0] = False  # It may not end its hire laden.
         has_cargo = can_load or kind.role == SUPPLIER
-        may_serve = tuple(has_cargo and self._may_serve(carrier, order, kind.size) for order in brief.orders)
+        may_serve = tuple(has_cargo and self._may_serve(carrier, order, kind.quantity) for order in brief.orders)
         return Profile(kind, trips, tuple(may_call), may_serve)
 
     def _kind(self, carrier: Carrier) -> Kind:
@@ -131,12 +132,12 @@ class Carriers:
             handling = self._brief.plant.handling_of(carrier.product)
             if handling and handling.quantity:
                 size = min(max(size, handling.quantity.min), handling.quantity.max)
-            return kind._replace(role=BUYER, size=size, price=carrier.price)
+            return kind._replace(role=BUYER, quantity=size, price=carrier.price)
         if isinstance(carrier, Purchase):
             return kind._replace(role=SUPPLIER, price=carrier.price, fee=carrier.fee)
         return kind._replace(
             role=CHARTER if carrier.charter else OWN,
-            size=carrier.room[self._brief.product],
+            quantity=carrier.room[self._brief.product],
             idle_hire=hire_per_hour(carrier, is_idle=True) * self._grid.hours,
             laden_hire=hire_per_hour(carrier) * self._grid.hours,
             fee=carrier.charter.fee if carrier.charter else 0.0,
@@ -174,25 +175,25 @@ class Carriers:
         hours = situation.call_hours(call)
         handling = port.handling_of(self._brief.product)
         unit_cost = handling.cost_per_unit if handling else 0.0
-        trip = Trip(
+        trip = NO_TRIP._replace(
             waits=self.table.number_of(self._waits(carrier, port, hours)),
-            out=0,
-            back=0,
             berth_steps=self._grid.steps_for(hours + port.gap_hours),
             stay=hours / self._grid.hours,
             call_cost=port_cost(situation, call) - unit_cost * size,
             unit_cost=unit_cost,
-            laden_cost=0.0,
-            ballast_cost=0.0,
         )
         if port is plant or not isinstance(carrier, Vessel):
             return trip
         loading = self._call(carrier, plant, size)
         out = Crossing(situation, carrier, plant.id, port.id)
         back = Crossing(situation, carrier, leg_origin(carrier, port.id, loading), plant.id)
+        out_steps = self._leg_steps(out, situation.call_hours(loading))
+        back_steps = self._leg_steps(back, hours)
         return trip._replace(
-            out=self.table.number_of(self._leg_steps(out, situation.call_hours(loading))),
-            back=self.table.number_of(self._leg_steps(back, hours)),
+            out_delays=self.table.number_of(out_steps - out_steps[-1]),
+            back_delays=self.table.number_of(back_steps - back_steps[-1]),
+            out_steps=int(out_steps[-1]),
+            back_steps=int(back_steps[-1]),
             laden_cost=self._fuel_cost(out, size),
             ballast_cost=self._fuel_cost(back, 0.0),
         )
@@ -212,7 +213,10 @@ class Carriers:
         return open_steps[np.searchsorted(open_steps, steps)] - steps
 
     def _leg_steps(self, crossing: Crossing, call_hours: float) -> Array:
-        """By the step at which a call starts: how many it takes until the call after this leg can."""
+        """By the step at which a call starts: how many it takes until the call after this leg can.
+
+        The last is with nothing in the way.
+        """
         grid = self._grid
         # No outage, storm or closure reaches back to the year 1970.
         clear_hours = self._arrival(crossing, 0.0)

@@ -18,7 +18,9 @@ PLANT = 0
 # A step that never comes.
 NEVER = 1_000_000
 # A state is kept before every so many voyages, so that a change is only followed from the last one before it.
-STRIDE = 4
+STRIDE = 2
+# Before every so many voyages, which is a multiple of that, a change may be given up.
+CHECK_STRIDE = 4
 
 # What a kind of carrier is. A voyage that nobody makes leaves its order unserved.
 OWN = 0
@@ -96,7 +98,7 @@ class Kind(NamedTuple):
     first_ship: int
     end_ship: int  # one past its last
     first_step: int  # for a call that it does not have yet, after its notice
-    size: float  # quantity of one cargo
+    quantity: float  # of one cargo
     idle_hire: float  # money a step, on the way to a loading
     laden_hire: float  # money a step, from the start of a loading to the end of the delivery
     price: float  # money a unit, that a buyer pays or a supplier asks
@@ -104,11 +106,13 @@ class Kind(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """One kind's call at one port, and its legs from and to the plant. Rows are those of `Problem.by_step`."""
+    """One kind's call at one port, and its legs from and to the plant. Rows are those of `Problem.delays`."""
 
-    waits: int  # row: steps until a call can start, for outages and the port's calendar
-    out: int  # row: steps from the start of a loading until it can start here
-    back: int  # row: steps from the start of a call here until it can load again
+    waits: int  # row: until a call can start, for outages and the port's calendar
+    out_delays: int  # row: on the way here, by the step of the loading
+    back_delays: int  # row: on the way back, by the step of the call here
+    out_steps: int  # from the start of a loading until it can start here, with no delay
+    back_steps: int  # from the start of a call here until it can load again, with no delay
     berth_steps: int  # for which the call and the gap after it take a berth
     stay: float  # steps that the call lasts
     call_cost: float  # money, with the fixed cost of handling
@@ -151,7 +155,7 @@ class PlannedCall(NamedTuple):
     credited: float = 0.0  # quantity: the most whose price counts, if a buyer lifts it
     step: int = 0
     kind: int = -1
-    size: float = 0.0  # quantity
+    quantity: float = 0.0
     holds_step: bool = False  # by a pin or the freeze
     holds_kind: bool = False
 
@@ -162,7 +166,7 @@ class LadenShip(NamedTuple):
     job: int
     port: int
     arrival: int  # step
-    size: float  # quantity aboard
+    quantity: float  # aboard
     fuel_cost: float  # money, for the rest of its leg
 
 
@@ -180,7 +184,7 @@ class Slot(NamedTuple):
 
 
 class Problem(NamedTuple):
-    terms: Array  # one Terms
+    terms: Terms
     ports: Array  # of Terminal
     kinds: Array  # of Kind
     trips: Array  # of Trip, by kind and port
@@ -190,7 +194,7 @@ class Problem(NamedTuple):
     contracts: Array  # of Volume
     slots: Array  # of Slot: those that are free at the plant, by closing. Empty if loadings need none.
     allowed: Array  # by job and kind: whether it may do that job
-    by_step: Array  # by a Trip's row and step, in steps. The last column holds for all later steps.
+    delays: Array  # steps, by a Trip's row and step. Row 0 has none, and there are none past the last column.
     allocated: Array  # by step: the quantity that may be loaded until then
     before: Array  # by port and step: the pressure when a call starts, had there been none
     after: Array  # the same when it ends
@@ -231,7 +235,7 @@ class TimedCall(NamedTuple):
     step: int
     job: int
     planned: int
-    size: float  # quantity
+    quantity: float
 
 
 class Setting(NamedTuple):
@@ -247,4 +251,5 @@ class Setting(NamedTuple):
 
 def records(kind: type, rows: Sequence[Any]) -> Array:
     """Named tuples as an array whose fields the kernels read by name, compiled or not."""
+    assert not any(hasattr(np.record, name) for name in get_type_hints(kind)), "numpy's own attribute would hide it"
     return np.array(rows, list(get_type_hints(kind).items())).view(np.recarray)
