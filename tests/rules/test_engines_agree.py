@@ -20,7 +20,7 @@ from support.desk import Desk
 from support.engines import bound_of, by_alns, by_milp, priced_by_alns
 from support.given_plans import PAIRS
 from support.risky import own_cost
-from support.worked import LEG, due, stock, world
+from support.worked import COOL, LEG, allocated, charter, due, fob, ship, stock, world
 
 
 def about(cost):
@@ -86,6 +86,25 @@ def test_what_the_model_approximates_is_close(case):
 )
 def test_what_the_bound_approximates_is_still_in_it(case, bound):
     assert bound_of(CASES[case].scenario) == about(bound)
+
+
+FEES = {"A": {"call_cost": 3000}, "B": {"call_cost": 4000}}
+HIRED_AT_B = {"vessels": [ship(start="B", hire_per_day=1000)], "orders": [due("O1", 264, 600)]}
+
+
+@pytest.mark.parametrize(
+    ("fields", "bound"),
+    [
+        (world([charter() | {"cool_down": COOL}], [due("O1", 0, 600)], **FEES), LEG + 7000 + 50_000),
+        # Five days in ballast, and six with the delivery.
+        (world(**HIRED_AT_B, **FEES), 2 * LEG + 7000 + 11_000),
+        (world(**HIRED_AT_B, A=FEES["A"] | {"start_every_hours": 24}), 2 * LEG + 3000 + 11_000),
+        (world(orders=[], A=FEES["A"] | allocated((0, 90_000)), sales=fob(90_000, 90_000, 5)), 3000 - 450_000),
+    ],
+    ids=["a charter", "a leg to a plant", "a leg to a grid", "a sale"],
+)
+def test_the_bound_charges_each_kind_of_call(fields, bound):
+    assert bound_of(fields) == about(bound)
 
 
 @pytest.mark.parametrize("path", PAIRS)

@@ -130,6 +130,10 @@ CASES = worked.CASES | {
     ),
     # Seven days of hire, and the fee.
     "a charter alone": Case(world([charter(cost_per_day=40_000, fee=30_000)]), LEG + 310_000),
+    # The tank holds 100,000 on average while the ship loads, and 50,000 for the other 29 days.
+    "stock that stays": Case(
+        world(orders=[due("O1", 144, 144)], A=stock(150_000, 150_000, 0, holding_cost_per_day=0.1)), LEG + 155_000
+    ),
     # The second route is half as long.
     "two routes": Case(world() | {"routes": [route("A", "B", 1800), route("A", "B", 900, name="short")]}, LEG / 2),
 }
@@ -167,7 +171,7 @@ CHANGES = {
     "ports.tanks.max": Change("overstock", 200_000),
     "ports.tanks.rate_per_day": Change("cheap backlog", -500),
     "ports.tanks.profile": Change("production profile", [{"from": at(24), "rate_per_day": 25_000}]),
-    "ports.tanks.holding_cost_per_day": Change("holding cost"),
+    "ports.tanks.holding_cost_per_day": Change("stock that stays"),
     "ports.tanks.backlog_cost": Change("backlog", 15),
     "ports.tanks.overstock_cost": Change("overstock", 15),
     "ports.tanks.lost_cost": Change("a buyer's notice", 10),
