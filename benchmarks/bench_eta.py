@@ -12,7 +12,7 @@ from statistics import fmean, median
 
 from keelplan.feeds.tracks import read_track
 from keelplan.files.spelling import Spelling
-from keelplan.fleet.placing import ANCHORAGE_NM
+from keelplan.fleet.tracking.leg_gauge import ANCHORAGE_NM
 from keelplan.forecast.eta import Estimator
 from keelplan.sea.geo import distance_nm
 from keelplan.sea.lanes import lane_between

@@ -7,6 +7,7 @@ import pytest
 from keelplan.domain.base import to_hours
 from keelplan.domain.scenario import Scenario
 from keelplan.files.scenarios import example_names, example_text, parse_scenario
+from keelplan.fleet.decisions.state import DecisionState
 from keelplan.forecast.situation import Situation
 from keelplan.runtime.serving.copies import standing_scenario
 from keelplan.web.views.board import board_of
@@ -102,7 +103,7 @@ def test_a_revision_is_compared_with_the_plan_before_it_for_as_long_as_that_mean
     old = review_of(desk.fleet.state, desk.fleet.forecast, Lineage(first))
     assert (old.as_planned, [len(row.stays) for row in old.picture.rows]) == (True, [2, 0])
     assert old.picture.rows[0].outages == []
-    gone = replace(desk.fleet.state, stale_reasons={1: "It has eased."})
+    gone = replace(desk.fleet.state, decisions=DecisionState(stale_reasons={1: "It has eased."}))
     assert review_of(gone, desk.fleet.forecast, Lineage(proposal, first)).standing == "overtaken"
 
 

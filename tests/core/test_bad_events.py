@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keelplan.domain import limits
-from keelplan.fleet import news
+from keelplan.fleet.news.news import News
 from support.builders import at, breakdown, event, fix, hour_of, on_time, order, raw, scenario, storm
 from support.desk import Desk
 
@@ -100,14 +100,14 @@ def test_a_vessel_that_keeps_far_from_its_route_is_a_warning():
 
 
 def test_an_event_that_breaks_keelplan_is_undone_and_the_stream_goes_on(monkeypatch):
-    def break_half_way(*arguments, apply=news.apply):
+    def break_half_way(*arguments, apply=News.apply):
         apply(*arguments)
         raise ZeroDivisionError
 
     desk = Desk(scenario())
     desk.send(on_time(60))
     before = desk.view
-    monkeypatch.setattr(news, "apply", break_half_way)
+    monkeypatch.setattr(News, "apply", break_half_way)
     assert desk.send(breakdown(70, 200)) == ["rejected"]
     assert "ZeroDivisionError" in desk.reasons[0]
     assert desk.view == before

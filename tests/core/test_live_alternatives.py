@@ -4,7 +4,7 @@ import pytest
 
 from keelplan.cli.render import describe
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.advice import Advice
+from keelplan.fleet.decisions.advice import Advice
 from keelplan.planning.ladder import solve
 from keelplan.runtime.codec import Advised
 from keelplan.runtime.offline.replay import Replay

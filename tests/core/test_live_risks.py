@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from keelplan.cli.render import describe
 from keelplan.domain.outputs import to_json
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.advice import Advice
+from keelplan.fleet.decisions.advice import Advice
 from keelplan.planning.ladder import solve
 from keelplan.planning.request import Answer
 from keelplan.runtime.codec import Advised, Solved, encode

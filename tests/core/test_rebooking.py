@@ -209,7 +209,7 @@ def test_a_promise_survives_a_snapshot():
     state = desk.fleet.state
     restored = decode(FleetState, encode(state))
     assert state.situation.passage("V1", "c1").promised > DUE + 48
-    assert (restored.situation.passages, restored.trackers) == (state.situation.passages, state.trackers)
+    assert (restored.situation.passages, restored.tracking) == (state.situation.passages, state.tracking)
 
 
 def test_caution_alone_puts_no_order_beyond_its_grace():

@@ -159,7 +159,7 @@ def test_months_of_forecasts_do_not_pile_up():
         times = range(hour, hour + 97, 12)
         desk.send(grid(hour, [5, 1] * 4, times), storm(hour, (hour, hour + 48), zone=f"warning {hour}"))
         state = desk.fleet.state
-        sizes.append((state.situation.waves.size, len(state.situation.spells), len(state.latest)))
+        sizes.append((state.situation.waves.size, len(state.situation.spells), len(state.news.latest)))
     assert (desk.reasons, sizes[-1]) == ([], sizes[59])
     assert decode(FleetState, encode(state)).situation.waves == state.situation.waves
 

@@ -18,7 +18,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.files.calendars import revision_calendar
 from keelplan.files.scenarios import load_scenario
 from keelplan.files.sheets.revision_pages import revision_csv, revision_workbook
-from keelplan.fleet.revisions import write_revision
+from keelplan.fleet.decisions.revisions import write_revision
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from support.builders import START, at, deliver, hour_of, load, two_vessels

@@ -9,7 +9,7 @@ import yaml
 
 from keelplan.cli.main import main
 from keelplan.domain.scenario import Policy
-from keelplan.fleet.answers import recheck
+from keelplan.fleet.decisions.answers import recheck
 from keelplan.forecast.evaluator import evaluate
 from keelplan.planning.alternatives import alternatives
 from keelplan.planning.ladder import solve

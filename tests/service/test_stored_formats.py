@@ -60,6 +60,6 @@ def test_risks_and_alternatives_open(folder):
     stored, core = json.loads((folder / "advised.json").read_text()), Core()
     core.restore("test", raw(stored["snapshot"]), ())
     (risk,) = core.answer("test", decode(Advised, raw(stored["advice"])))
-    assert (risk.orders[0].order, list(core.fleets["test"].state.outlook.warnings)) == ("O1", ["late/O1"])
+    assert (risk.orders[0].order, list(core.fleets["test"].state.decisions.outlook.warnings)) == ("O1", ["late/O1"])
     published, *_ = core.handle(raw(event("approve", 1, revision=1, alternative=1, id="yes"))).outputs
     assert {call.vessel for call in published.plan} == {"V2"}

@@ -2,7 +2,7 @@
 
 from keelplan.domain.outputs import Cost
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.advice import Question
+from keelplan.fleet.decisions.advice import Question
 from keelplan.fleet.view import current_plan
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation

@@ -8,7 +8,7 @@ from math import ceil
 from typing import NamedTuple
 
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.placing import SAME_SPOT_NM
+from keelplan.fleet.tracking.map_matching import SAME_SPOT_NM
 from keelplan.forecast.eta import Sighted
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.offline.replay import Replay

@@ -3,7 +3,7 @@
 from keelplan.domain.base import from_hours
 from keelplan.domain.outputs import Search
 from keelplan.domain.plan import Call
-from keelplan.fleet.revisions import why, write_revision
+from keelplan.fleet.decisions.revisions import why, write_revision
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.whereabouts import with_plan
 from support.desk import Desk

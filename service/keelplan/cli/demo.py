@@ -90,7 +90,7 @@ class _Show:
 
     def _pending(self) -> tuple[bool, Revision | None]:
         state = self._fleet().state
-        return state.solve is not None, awaited(state)
+        return state.decisions.is_repairing, awaited(state)
 
     async def _send(self, *events: bytes) -> None:
         """The clock waits for each repair, as it would hardly have moved in real time."""

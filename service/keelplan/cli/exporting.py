@@ -16,7 +16,7 @@ from keelplan.files.saving import STANDARD_OUTPUT, format_of, save, save_scenari
 from keelplan.files.scenarios import import_scenario, scenario_from_bytes, show_notes
 from keelplan.files.sheets.revision_pages import revision_csv, revision_workbook
 from keelplan.files.text import is_workbook, lines_of, read_bytes
-from keelplan.fleet.revisions import write_revision
+from keelplan.fleet.decisions.revisions import write_revision
 
 
 def export(options: Namespace) -> int:

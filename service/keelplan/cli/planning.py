@@ -20,9 +20,9 @@ from keelplan.domain.outputs import Cost, Revision, Search
 from keelplan.domain.plan import Call, in_time_order
 from keelplan.files.saving import save_scenario
 from keelplan.files.scenarios import import_scenario
-from keelplan.fleet.answers import best_at_hand
+from keelplan.fleet.decisions.answers import best_at_hand
+from keelplan.fleet.decisions.revisions import VERDICTS, write_revision
 from keelplan.fleet.outbox import derived_id
-from keelplan.fleet.revisions import VERDICTS, write_revision
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.planning.request import Answer, Request
 from keelplan.runtime.codec import encode

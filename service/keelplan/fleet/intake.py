@@ -62,25 +62,30 @@ class Intake:
 
     def apply(self, event: Event, raw: bytes, source: str | None = None) -> Receipt:
         fleet = self.fleets.get(event.fleet)
-        if fleet and fleet.knows(event):
+        if fleet and fleet.state.memory.knows(event.id):
             return Receipt("duplicate", fleet.name, event.type, [])
         try:
             if type(event) is ScenarioEvent:
-                fleet = self.fleets[event.fleet] = Fleet.create(event, fleet)
+                fleet = Fleet.create(event, replaced=fleet)
+                self.fleets[event.fleet] = fleet
                 return Receipt("accepted", fleet.name, event.type, fleet.collect(), event)
             if fleet is None:
                 raise RejectedError(f"fleet: there is no fleet {event.fleet!r}; send its scenario first")
             status = fleet.apply(event)
-            return Receipt(status, fleet.name, event.type, fleet.collect(), None if status == "stranger" else event)
+            applied = None if status == "stranger" else event
+            return Receipt(status, fleet.name, event.type, fleet.collect(), applied)
         except RejectedError as error:
             refusal = self.refuse(raw, str(error), source)
-            return refusal._replace(outputs=fleet.collect() + refusal.outputs, applied=event) if fleet else refusal
+            if fleet is None:
+                return refusal
+            return refusal._replace(outputs=fleet.collect() + refusal.outputs, applied=event)
 
     def refuse(self, raw: bytes, reason: str, source: str | None = None, sent_to: str | None = None) -> Receipt:
         """`sent_to` is the fleet to tell if the input names none."""
         fields = _fields(raw, strict=False) if len(raw) <= limits.EVENT_BYTES else {}
-        name, kind, event = (str(value) if isinstance(value := fields.get(key), str | int) else None for key in _KEYS)
-        fleet = self.fleets.get(name or sent_to or "")
+        kind = _text(fields.get("type"))
+        event = _text(fields.get("id"))
+        fleet = self.fleets.get(_text(fields.get("fleet")) or sent_to or "")
         rejected = Rejected(
             id=derived_id(raw, reason, source),
             fleet=fleet.name if fleet else None,
@@ -93,7 +98,8 @@ class Intake:
         return Receipt("rejected", rejected.fleet, kind if kind in EVENT_MODELS else "unknown", [rejected])
 
 
-_KEYS = ("fleet", "type", "id")
+def _text(value: object) -> str | None:
+    return str(value) if isinstance(value, str | int) else None
 
 
 def _printable(text: str) -> str:

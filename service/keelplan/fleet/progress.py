@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from keelplan.domain.base import from_hours
 from keelplan.domain.plan import Call
-from keelplan.fleet.state import FleetState
+from keelplan.fleet.shared import SharedState
 from keelplan.forecast.situation import Begun, Situation
 from keelplan.forecast.timeline import Visit
 
@@ -15,6 +15,12 @@ def assume_begun(situation: Situation, visit: Visit) -> None:
         record(situation, visit.call.revised(start=from_hours(visit.start)))
 
 
+def is_certain(situation: Situation, visit: Visit) -> bool:
+    """Whether a fix or a report has shown that the call began."""
+    begun = situation.begun.get(visit.call.id)
+    return begun is not None and begun.certain
+
+
 def record(situation: Situation, call: Call) -> None:
     """Writes a fact into the plan that later revisions start from. The published revision stays as it was."""
     situation.plan = [call if other.id == call.id else other for other in situation.plan]
@@ -22,24 +28,27 @@ def record(situation: Situation, call: Call) -> None:
 
 def confirm(situation: Situation, visits: list[Visit], ended_by: float | None) -> bool:
     """These calls did take place. Returns whether one of them ended sooner than forecast."""
-    sooner = False
+    ended_sooner = False
     for visit in visits:
         begun = situation.begun[visit.call.id]
         if ended_by is not None and (begun.end is None or begun.end > ended_by):
-            sooner |= visit.end > ended_by
+            ended_sooner |= visit.end > ended_by
             begun = replace(begun, end=min(visit.end, ended_by))
-        situation.begun[visit.call.id] = begun if begun.certain else replace(begun, certain=True)
-    return sooner
+        if not begun.certain:
+            begun = replace(begun, certain=True)
+        situation.begun[visit.call.id] = begun
+    return ended_sooner
 
 
-def take_back(state: FleetState, visits: list[Visit]) -> bool:
+def take_back(shared: SharedState, visits: list[Visit]) -> bool:
     """These calls may not have begun after all. Returns whether any was thought to."""
-    situation, found = state.situation, False
-    published = {call.id: call.start for call in state.in_force.plan}
+    situation = shared.situation
+    published_starts = {call.id: call.start for call in shared.in_force.plan}
+    found = False
     for visit in visits:
         if situation.begun.pop(visit.call.id, None):
             found = True
             situation.passages.get(visit.call.vessel, {}).pop(visit.call.id, None)
             call = next(call for call in situation.plan if call.id == visit.call.id)
-            record(situation, call.revised(start=published[call.id]))
+            record(situation, call.revised(start=published_starts[call.id]))
     return found

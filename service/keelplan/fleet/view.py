@@ -1,48 +1,66 @@
 """A fleet as someone who asks sees it."""
 
+from typing import Literal
+
 from keelplan.domain.base import from_hours
 from keelplan.domain.places import Position
 from keelplan.domain.views import CallProgress, CurrentPlan
-from keelplan.fleet.arrivals import Arrival, arrivals
 from keelplan.fleet.fleet import Fleet
+from keelplan.fleet.progress import is_certain
 from keelplan.fleet.state import FleetState
+from keelplan.fleet.tracking.arrivals import Arrival
+from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit
 from keelplan.sea.chart import Turn
 from keelplan.sea.geo import unwrap
 
 
 def current_plan(fleet: Fleet) -> CurrentPlan:
-    state, forecast = fleet.state, fleet.forecast
+    state = fleet.state
+    forecast = fleet.forecast
     visits = sorted(forecast.visits.values(), key=lambda visit: (visit.start, visit.call.id))
-    expected = arrivals(state, forecast)
+    arrivals = state.tracking.arrivals(forecast)
+    proposal = state.decisions.waiting_proposal
     return CurrentPlan(
         **dict(state.in_force),
         clock=from_hours(state.situation.now),
-        repairing=state.solve is not None,
-        awaiting_approval=state.waiting_proposal.revision.number if state.waiting_proposal else None,
-        violations=sorted(state.violations.values(), key=lambda violation: (violation.at, violation.key)),
+        repairing=state.decisions.is_repairing,
+        awaiting_approval=proposal.revision.number if proposal else None,
+        violations=state.decisions.open_violations(),
         warnings=state.open_warnings(),
-        risk=state.outlook.risk,
-        progress=[_progress(state, visit, expected.get(visit.call.id)) for visit in visits],
+        risk=state.decisions.risk,
+        progress=[_progress(state, visit, arrivals.get(visit.call.id)) for visit in visits],
     )
 
 
 def _progress(state: FleetState, visit: Visit, arrival: Arrival | None) -> CallProgress:
-    situation, tracker = state.situation, state.trackers.get(visit.call.vessel)
-    begun, stay = situation.begun.get(visit.call.id), tracker.stay if tracker else None
-    turned = visit.way if isinstance(visit.origin, Turn) and visit.origin.course and not begun else None
+    is_confirmed = is_certain(state.situation, visit)
     return CallProgress(
         call=visit.call.id,
-        status="planned" if begun is None else "finished" if visit.end <= situation.now else "begun",
-        confirmed=begun is not None and begun.certain,
+        status=_status(state.situation, visit),
+        confirmed=is_confirmed,
         arrival=from_hours(arrival.likely) if arrival else None,
         arrival_earliest=from_hours(arrival.earliest) if arrival else None,
         arrival_latest=from_hours(arrival.latest) if arrival else None,
-        at_anchor=bool(stay and stay.at_anchor and stay.after == visit.after and not (begun and begun.certain)),
-        course=[Position(lat=lat, lon=unwrap(lon, 0)) for lon, lat in turned.corners] if turned else None,
+        at_anchor=state.tracking.is_at_anchor(visit) and not is_confirmed,
+        course=_own_course(state.situation, visit),
         start=from_hours(visit.start),
         end=from_hours(visit.end),
         load=visit.call.load,
         discharge=visit.call.discharge,
         pin=visit.call.pin,
     )
+
+
+def _status(situation: Situation, visit: Visit) -> Literal["planned", "begun", "finished"]:
+    if visit.call.id not in situation.begun:
+        return "planned"
+    return "finished" if visit.end <= situation.now else "begun"
+
+
+def _own_course(situation: Situation, visit: Visit) -> list[Position] | None:
+    """The course that was laid for a vessel that has left its route."""
+    has_left_route = isinstance(visit.origin, Turn) and visit.origin.course is not None
+    if not has_left_route or visit.way is None or visit.call.id in situation.begun:
+        return None
+    return [Position(lat=lat, lon=unwrap(lon, 0)) for lon, lat in visit.way.corners]

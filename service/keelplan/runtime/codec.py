@@ -12,8 +12,10 @@ from pydantic_core import to_json
 from keelplan.domain.base import stamp
 from keelplan.domain.events import FROM_FILE
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.advice import Advice
+from keelplan.fleet.decisions.advice import Advice
 from keelplan.fleet.outbox import derived_id
+from keelplan.fleet.snapshot import Snapshot, snapshot_of, state_of
+from keelplan.fleet.state import FleetState
 from keelplan.planning.request import Answer
 
 T = TypeVar("T")
@@ -41,10 +43,14 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def encode(value: object) -> bytes:
+    if isinstance(value, FleetState):
+        value = snapshot_of(value)
     return _adapter(cast(Any, type(value))).dump_json(value, by_alias=True)
 
 
 def decode(kind: type[T], data: bytes) -> T:
+    if kind is FleetState:
+        return cast(T, state_of(decode(Snapshot, data)))
     return cast(T, _adapter(cast(Any, kind)).validate_json(data))
 
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, Protocol
 from keelplan.domain.base import KeelplanError, RejectedError
 from keelplan.domain.events import Event
 from keelplan.domain.outputs import Output, Rejected
-from keelplan.fleet.advice import Advice
+from keelplan.fleet.decisions.advice import Advice
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.intake import Intake, Receipt, read_event
 from keelplan.fleet.state import FleetState
@@ -83,15 +83,11 @@ class Core:
     def ticket(self, name: str) -> int | None:
         """The number of the repair that the fleet is waiting for, if there is one."""
         fleet = self.fleets.get(name)
-        if fleet is None or fleet.state.solve is None:
-            return None
-        return fleet.state.solve.ticket
+        return fleet.ticket if fleet else None
 
     def tickets(self, name: str) -> Tickets:
         fleet = self.fleets.get(name)
-        if fleet is None or fleet.state.enquiry is None:
-            return Tickets(self.ticket(name))
-        return Tickets(self.ticket(name), fleet.state.enquiry.ticket)
+        return Tickets(fleet.ticket, fleet.advice_ticket) if fleet else Tickets()
 
     def awaits(self, name: str, result: Solved | Advised) -> bool:
         tickets = self.tickets(name)
@@ -161,7 +157,8 @@ class Core:
 
     def _snapshot(self, name: str) -> bytes:
         # From here on the live fleet holds nothing that one read from the snapshot would lack.
-        fleet = self.fleets[name] = Fleet(self.fleets[name].state)
+        fleet = self.fleets[name].renewed()
+        self.fleets[name] = fleet
         return encode(fleet.state)
 
     def _record(self, name: str, kind: EntryKind, body: bytes, snapshot: bytes | None) -> None:

@@ -94,8 +94,8 @@ class Console:
         state = fleet.state
         found = await self._service.read_history(lambda past: past.numbered(fleet.name, number))
         held = [state.in_force]
-        if state.proposal:
-            held.append(state.proposal.revision)
+        if state.decisions.proposed_revision:
+            held.append(state.decisions.proposed_revision)
         revision = next((one for one in held if one.number == number), None) or await self._in_thread(_one, found)
         if revision is None:
             raise web.HTTPNotFound(text=f"fleet {fleet.name!r} has no revision {number}")

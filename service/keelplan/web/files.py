@@ -17,7 +17,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.domain.views import CurrentPlan
 from keelplan.files.scenarios import scenario_from_bytes
 from keelplan.files.spelling import DateOrder, DecimalMark, Spelling, parse_zone
-from keelplan.fleet.watch import headlines
+from keelplan.fleet.decisions.violation_lifecycle import headlines
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.runtime.serving.service import Service

@@ -37,7 +37,7 @@ class Report:
         self._troubled: tuple[int, Board] | None = None  # while a repair is being worked out, with its ticket
 
     def hear(self, output: Output, fleet: Fleet) -> None:
-        solve = fleet.state.solve
+        ticket = fleet.ticket
         if output.fleet != fleet.name:
             return
         if isinstance(output, Rejected):
@@ -50,8 +50,8 @@ class Report:
             self._troubled = None
         elif isinstance(output, AlternativesOutput):
             self._add(self._revisions[output.revision].revised(alternatives=output.alternatives), fleet)
-        elif solve and (self._troubled is None or self._troubled[0] != solve.ticket):
-            self._troubled = solve.ticket, self._board(fleet)
+        elif ticket and (self._troubled is None or self._troubled[0] != ticket):
+            self._troubled = ticket, self._board(fleet)
 
     def begin(self, fleet: Fleet) -> None:
         """With the scenario's own plan, which is no output."""

@@ -12,7 +12,7 @@ from keelplan.domain.base import from_hours
 from keelplan.domain.outputs import Revision
 from keelplan.domain.plan import Call
 from keelplan.fleet.fleet import Fleet
-from keelplan.fleet.pace import SAME_SPEED_SHARE
+from keelplan.fleet.tracking.pace import SAME_SPEED_SHARE
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Begun, Mark, Passage, Situation, ordered_speed
 from keelplan.planning.ladder import solve

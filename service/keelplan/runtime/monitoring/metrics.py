@@ -10,9 +10,10 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
 from keelplan.domain.outputs import Output, Revision, Stability, ViolationKind, ViolationOutput, WarningKind
-from keelplan.fleet.advice import ThreatKind
+from keelplan.fleet.decisions.advice import ThreatKind
+from keelplan.fleet.decisions.state import DecisionState
 from keelplan.fleet.intake import Receipt
-from keelplan.fleet.state import FleetState, Outlook
+from keelplan.fleet.state import FleetState
 from keelplan.planning.request import Answer, Outcome
 
 SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300)
@@ -128,23 +129,24 @@ class Metrics:
     def observe(self, name: str, state: FleetState, received: float) -> None:
         gauges = self._fleets.setdefault(name, _Gauges())
         revision = state.in_force
-        if not state.solve:
+        decisions = state.decisions
+        if not decisions.is_repairing:
             gauges.repair_asked_at = None
         elif not gauges.repair_asked_at:
             gauges.repair_asked_at = received
         gauges.horizon = state.situation.start * 3600, state.situation.end * 3600
-        violations = Tally(violation.kind for violation in state.violations.values())
+        violations = Tally(violation.kind for violation in decisions.open_violations())
         warnings = Tally(warning.kind for warning in state.open_warnings())
         gauges.samples = [
             *(("open_violations", (kind,), violations[kind]) for kind in get_args(ViolationKind)),
             *(("open_warnings", (kind,), warnings[kind]) for kind in LASTING_WARNINGS),
             *(("stability", (metric,), getattr(revision.stability, metric)) for metric in Stability.model_fields),
-            ("unrepaired_violations", (), sum(key in state.accepted for key in state.violations)),
-            ("awaiting_approval", (), state.proposal is not None and not state.proposal.stale),
-            ("repairing", (), state.solve is not None),
+            ("unrepaired_violations", (), sum(decisions.is_accepted(v.key) for v in decisions.open_violations())),
+            ("awaiting_approval", (), decisions.waiting_proposal is not None),
+            ("repairing", (), decisions.is_repairing),
             ("revision_number", (), revision.number),
             ("plan_cost", (), revision.cost.total),
-            *_risk_samples(state.outlook),
+            *_risk_samples(decisions),
         ]
 
     def forget(self, fleet: str) -> None:
@@ -185,10 +187,10 @@ class Metrics:
         return families.values()
 
 
-def _risk_samples(outlook: Outlook) -> Iterator[Sample]:
+def _risk_samples(decisions: DecisionState) -> Iterator[Sample]:
     """No samples while the risks are unknown, which is not the same as no risk."""
-    if outlook.risk:
-        yield "expected_late_orders", (), sum(1 - order.on_time for order in outlook.risk.orders)
+    if decisions.risk:
+        yield "expected_late_orders", (), sum(1 - order.on_time for order in decisions.risk.orders)
         for kind in get_args(ThreatKind):
-            chances = [threat.chance for threat in outlook.threats if threat.kind == kind]
+            chances = [threat.chance for threat in decisions.threats if threat.kind == kind]
             yield "risk_ratio", (kind,), max(chances, default=0)

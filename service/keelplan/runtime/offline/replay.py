@@ -46,7 +46,7 @@ class Replay:
         receipt = self.core.handle(raw, source, self._fleet)
         outputs: Iterable[Output] = receipt.outputs
         fleet = self.core.fleets.get(receipt.fleet or "")
-        if fleet and (fleet.state.solve or fleet.state.enquiry):
+        if fleet and (fleet.ticket or fleet.advice_ticket):
             outputs = self._with_repairs(receipt)
         return chain(offered, outputs) if offered else outputs
 

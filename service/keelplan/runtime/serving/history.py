@@ -3,7 +3,7 @@
 import sqlite3
 
 from keelplan.domain.outputs import Output, Revision, to_json
-from keelplan.fleet.alternatives import ID_SUFFIX
+from keelplan.fleet.decisions.alternatives import ID_SUFFIX
 
 # A broken feed can cause a rejection with every fix.
 KEPT_REJECTIONS = 1_000

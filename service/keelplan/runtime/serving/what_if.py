@@ -13,9 +13,9 @@ from uuid import uuid4
 from keelplan.domain.base import KeelplanError, RejectedError, from_hours, stamp
 from keelplan.domain.outputs import Output, Rejected, WarningOutput
 from keelplan.domain.what_if import WhatIf
+from keelplan.fleet.decisions.violation_lifecycle import headlines
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.state import FleetState
-from keelplan.fleet.watch import headlines
 from keelplan.forecast.evaluator import Forecast
 from keelplan.runtime.codec import Solved, decode, encode
 from keelplan.runtime.core import Core
@@ -80,7 +80,8 @@ class WhatIfs:
         core = Core()
         # As a proposal the repair stands beside the plan in force, and the two can be compared.
         state.situation.amend(policy=scenario.policy.revised(approval="manual", alternatives=0))
-        core.restore(scenario.fleet, encode(replace(state, proposal=None)), ())
+        state.decisions.drop_proposal()
+        core.restore(scenario.fleet, encode(state), ())
         next_second = ceil(state.situation.now * 3600 - 1e-3)
         header = {"fleet": scenario.fleet, "time": stamp(from_hours(next_second / 3600))}
         outputs: list[Output] = []
@@ -96,7 +97,7 @@ class WhatIfs:
             clock=from_hours(fleet.state.situation.now),
             based_on=fleet.state.in_force.number,
             violations=headlines(fleet.forecast.violations),
-            revision=fleet.state.proposal.revision if fleet.state.proposal else None,
+            revision=fleet.state.decisions.proposed_revision,
             notes=[
                 output.message
                 for output in outputs
@@ -120,7 +121,7 @@ class WhatIfs:
                 os.setpriority(os.PRIO_PROCESS, self._solver.start().pid, NICENESS)
             answer = self._solver.solve(encode(request), request.seconds)
             outputs += core.answer(name, Solved(ticket, answer))
-            if core.fleets[name].state.proposal or core.ticket(name) == ticket:
+            if core.fleets[name].state.decisions.proposed_revision or core.ticket(name) == ticket:
                 break
         return outputs
 

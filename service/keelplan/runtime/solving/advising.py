@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from keelplan.domain.base import from_hours
 from keelplan.domain.outputs import OrderChance, PlanRisk, TankChance
-from keelplan.fleet.advice import Advice, AlternativesQuestion, Question, RiskQuestion, Threat, ThreatKind
+from keelplan.fleet.decisions.advice import Advice, AlternativesQuestion, Question, RiskQuestion, Threat, ThreatKind
 from keelplan.forecast.situation import Situation
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from time import monotonic
 from typing import NamedTuple, Protocol, TypeVar
 
-from keelplan.fleet.advice import Advice, RiskQuestion
+from keelplan.fleet.decisions.advice import Advice, RiskQuestion
 from keelplan.planning.request import Answer
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 from keelplan.runtime.core import Core, Tickets

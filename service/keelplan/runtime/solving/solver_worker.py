@@ -14,7 +14,7 @@ from dataclasses import replace
 from functools import partial
 from time import monotonic, process_time
 
-from keelplan.fleet.advice import Question
+from keelplan.fleet.decisions.advice import Question
 from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.ladder import solve
 from keelplan.planning.request import Request

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 from keelplan.domain.outputs import Revision, Violation
-from keelplan.fleet.gauges import GAUGE
-from keelplan.fleet.state import NEVER, FleetState
-from keelplan.fleet.weather import ZONE
+from keelplan.fleet.shared import NEVER
+from keelplan.fleet.state import FleetState
 from keelplan.web.views.causes import Causes
 from keelplan.web.views.models import Attention, Feed
 
@@ -16,7 +15,8 @@ WEATHER_HOURS, GAUGE_HOURS = 24, 48
 def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -> list[Attention]:
     """Soonest first."""
     found = []
-    for violation in sorted(state.violations.values(), key=lambda violation: (violation.at, violation.key)):
+    for violation in state.decisions.open_violations():
+        why_it_stands = state.decisions.obstacle_to(violation.key)
         left = _left_by(proposal or state.in_force, violation)
         obstacles = [left.obstacle] if left and left.obstacle else []
         if proposal and left:
@@ -24,10 +24,10 @@ def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -
             verdict = {"answer": "remains", "remedy": [*eased, *obstacles]}
         elif proposal:
             verdict = {"answer": "removed", "remedy": _remedies(proposal, violation)}
-        elif state.solve:
+        elif state.decisions.is_repairing:
             verdict = {"answer": "repairing", "remedy": []}
-        elif violation.key in state.obstacles:
-            verdict = {"answer": "stands", "remedy": [state.obstacles[violation.key]]}
+        elif why_it_stands:
+            verdict = {"answer": "stands", "remedy": [why_it_stands]}
         else:
             verdict = {"answer": "stands", "remedy": obstacles}
         fields = Violation(**{name: getattr(violation, name) for name in Violation.model_fields})
@@ -38,11 +38,11 @@ def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -
 def feeds_of(state: FleetState) -> list[Feed]:
     """One that has never been heard is not stale: the fleet may be run without it."""
     situation, now = state.situation, state.situation.now
-    fix = _latest(tracker.heard for tracker in state.trackers.values())
+    fix = _latest(state.tracking.last_heard().values())
     issued = [sea.issued for seas in situation.waves.cells.values() for sea in seas]
-    forecast = _latest([*issued, *(time for subject, time in state.latest.items() if subject.startswith(ZONE))])
+    forecast = _latest([*issued, *state.news.zone_times()])
     gauged = [news.time for tanks in situation.tanks.values() for news in tanks.values() if news.cause]
-    gauge = _latest([*gauged, *(time for subject, time in state.latest.items() if subject.startswith(GAUGE))])
+    gauge = _latest([*gauged, *state.news.gauge_times()])
     # A zone may be entered once by hand, and a feed sends none in fair weather, so only a grid can be overdue.
     return [
         Feed(name="positions", heard=fix, stale=now - (fix or now) > situation.scenario.policy.silent_hours),

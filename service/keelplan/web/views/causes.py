@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from keelplan.domain.base import figure, when
 from keelplan.domain.phrases import from_to
-from keelplan.fleet.gauges import FOREVER
+from keelplan.fleet.news.gauges import FOREVER
 from keelplan.forecast.situation import Mark, Outage, Situation
 
 SHOWN_CAUSES = 3

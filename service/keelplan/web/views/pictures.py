@@ -9,7 +9,7 @@ from keelplan.domain.outputs import Revision
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.domain.scenario import Scenario
 from keelplan.domain.vessels import Vessel
-from keelplan.fleet.watch import headlines
+from keelplan.fleet.decisions.violation_lifecycle import headlines
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.situation import Outage, Situation, ordered_speed
 from keelplan.forecast.tanks import Curve

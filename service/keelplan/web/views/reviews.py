@@ -7,7 +7,7 @@ from datetime import timedelta
 from keelplan.domain.outputs import Revision
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Scenario
-from keelplan.fleet.answers import brought_up_to_date
+from keelplan.fleet.decisions.answers import brought_up_to_date
 from keelplan.fleet.state import FleetState
 from keelplan.forecast.changes import call_changes
 from keelplan.forecast.evaluator import Forecast, evaluate
@@ -87,19 +87,20 @@ def standing_of(state: FleetState, revision: Revision, following: Revision | Non
         return "awaiting"
     if following and following.proposal == revision.number:
         return "approved"
-    return "overtaken" if revision.number in state.stale_reasons else "not_adopted"
+    return "overtaken" if state.decisions.stale_reason(revision.number) else "not_adopted"
 
 
 def outcome_of(state: FleetState, lineage: Lineage) -> str | None:
     published = lineage.following
     if published is None or published.proposal != lineage.revision.number:
-        return state.stale_reasons.get(lineage.revision.number)
+        return state.decisions.stale_reason(lineage.revision.number)
     by = f" by {published.approved_by}" if published.approved_by else ""
     return f"Approved{by}, and published as revision {published.number}."
 
 
 def awaited(state: FleetState) -> Revision | None:
-    return state.proposal.revision if state.proposal and not state.proposal.stale else None
+    proposal = state.decisions.waiting_proposal
+    return proposal.revision if proposal else None
 
 
 def without_plans(revision: Revision) -> Revision:

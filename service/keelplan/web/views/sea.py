@@ -1,6 +1,6 @@
 """What the map shows."""
 
-from keelplan.fleet.state import NEVER, FleetState
+from keelplan.fleet.state import FleetState
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.whereabouts import whereabouts
 from keelplan.sea.cells import centre_of
@@ -48,12 +48,12 @@ def sea_of(state: FleetState, forecast: Forecast, ways: Ways) -> Sea:
 def _ships(state: FleetState, forecast: Forecast) -> list[Ship]:
     """Where the forecast has each. A charter that has not been delivered is nowhere."""
     ships = []
+    heard = state.tracking.last_heard()
     for vessel in forecast.situation.scenario.vessels:
-        place, tracker = whereabouts(forecast, vessel), state.trackers.get(vessel.id)
+        place = whereabouts(forecast, vessel)
         if place.way or (place.origin and not (vessel.charter and place.free < forecast.situation.now)):
             point = _track(place.way).point_at(place.share) if place.way else place.point(forecast.situation)
-            heard = tracker.heard if tracker and tracker.heard > NEVER else None
-            ships.append(Ship(vessel=vessel.id, point=_rounded(point), heard=heard))
+            ships.append(Ship(vessel=vessel.id, point=_rounded(point), heard=heard.get(vessel.id)))
     return ships
 
 

@@ -1,0 +1,87 @@
+"""A fleet's time: it moves with the events, and calls begin as it passes them."""
+
+from math import floor, inf
+
+from keelplan.domain.base import RejectedError, from_hours, stamp
+from keelplan.domain.events import Event
+from keelplan.fleet.current_forecast import CurrentForecast
+from keelplan.fleet.progress import assume_begun
+from keelplan.fleet.shared import SharedState
+from keelplan.fleet.tracking.tracking import Tracking
+from keelplan.forecast.timeline import Visit
+
+# Forecasts and orders can be dated before the horizon, but not by more than this.
+LEAD_HOURS = 366 * 24
+# An instant, in hours.
+MOMENT = 1e-9
+
+
+class Clock:
+    """Between two wake-ups, moving the clock costs nothing more than setting it."""
+
+    def __init__(self, shared: SharedState, forecast: CurrentForecast, tracking: Tracking) -> None:
+        self._shared = shared
+        self._forecast = forecast
+        self._tracking = tracking
+        self._upcoming: list[Visit] = []  # the calls that have not begun, the soonest last
+        self._wake = 0.0
+        self._first_time = 0.0
+        self._last_time = 0.0
+
+    def follow_forecast(self) -> None:
+        """From here on, calls begin and fixes are matched by the forecast as it now stands."""
+        situation = self._shared.situation
+        forecast = self._forecast.get()
+        self._tracking.follow(forecast)
+        self._upcoming = forecast.ahead[::-1]
+        self._first_time = max(situation.start - LEAD_HOURS, self._shared.forgotten_until)
+        self._last_time = max([situation.end, *(visit.end for visit in forecast.visits.values())])
+        if situation.scenario.rolling:
+            self._last_time += 24 * situation.scenario.rolling.keep_days
+        self.set_wake()
+
+    def require_possible(self, event: Event, time: float) -> None:
+        """Raises RejectedError."""
+        if self._first_time <= time <= self._last_time:
+            return
+        situation = self._shared.situation
+        since = from_hours(max(situation.start, self._first_time))
+        until = situation.scenario.end
+        raise RejectedError(f"time: {stamp(event.time)} is outside the horizon, {stamp(since)} to {stamp(until)}")
+
+    def advance(self, time: float) -> bool:
+        """Returns whether anything that depends on the clock has come due."""
+        situation = self._shared.situation
+        if time <= situation.now:
+            return False
+        situation.now = time
+        self._forecast.outdate()
+        if time < self._wake:
+            return False
+        self.begin_due_calls()
+        return True
+
+    def begin_due_calls(self) -> bool:
+        """Returns whether any call began."""
+        situation = self._shared.situation
+        began = False
+        while self._upcoming and self._upcoming[-1].start < situation.now:
+            visit = self._upcoming.pop()
+            if visit.call.id in situation.begun:
+                continue
+            self._forecast.outdate()
+            if self._tracking.keep_waiting(visit):
+                self.follow_forecast()
+            else:
+                assume_begun(situation, visit)
+                began = True
+        return began
+
+    def set_wake(self) -> None:
+        """At the next full hour, the next call or the next slip to be confirmed, whichever is first."""
+        next_hour = floor(self._shared.situation.now) + 1
+        next_start = self._upcoming[-1].start + MOMENT if self._upcoming else inf
+        self._wake = min(next_hour, next_start, self._tracking.next_confirmation() - MOMENT)
+
+    def wake_by(self, time: float) -> None:
+        self._wake = min(self._wake, time)

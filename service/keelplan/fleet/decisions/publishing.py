@@ -1,0 +1,65 @@
+"""Numbers a revision, and puts it in force."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from keelplan.domain.outputs import Cost, Revision, Search
+from keelplan.fleet.decisions import violation_lifecycle
+from keelplan.fleet.decisions.context import DecisionContext
+from keelplan.fleet.decisions.revisions import write_revision
+from keelplan.forecast.evaluator import Forecast
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A revision that has no number yet."""
+
+    base: Forecast
+    after: Forecast
+    search: Search
+    reason: str
+    cause: list[str]
+    undisturbed: Cost | None = None
+    prices: Mapping[str, float] = field(default_factory=dict)
+
+
+def write(context: DecisionContext, status: Literal["published", "proposed"], draft: Draft) -> Revision:
+    context.shared.memory.last_revision += 1
+    return write_revision(
+        context.outbox.header(),
+        context.shared.memory.last_revision,
+        context.shared.in_force.number,
+        status,
+        draft.base,
+        draft.after,
+        draft.search,
+        draft.reason,
+        draft.cause,
+        prices=draft.prices,
+        undisturbed=draft.undisturbed,
+    )
+
+
+def publish(context: DecisionContext, draft: Draft, **fields: object) -> None:
+    """`fields` are set on the revision."""
+    state = context.state
+    after = draft.after
+    revision = write(context, "published", draft).revised(**fields)
+    context.forecast.take_over(after)
+    context.shared.in_force = revision
+    state.accepted = dict(after.amounts)
+    state.obstacles = {}
+    state.proposal = None
+    state.turned_down = None
+    state.measure_trouble_from(after)
+    for vessel in after.voyages:
+        if _next_leg(draft.base, vessel) != _next_leg(after, vessel):
+            context.tracking.measure_afresh(vessel)
+    context.outbox.outputs.append(revision)
+    violation_lifecycle.review(context, after, f"Resolved by revision {revision.number}")
+
+
+def _next_leg(forecast: Forecast, vessel: str) -> object:
+    visit = next((visit for visit in forecast.voyages[vessel] if not visit.begun), None)
+    return visit and (visit.way, visit.call.speed_kn)

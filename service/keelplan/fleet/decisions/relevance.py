@@ -1,0 +1,149 @@
+"""Whether news could allow a better repair of the trouble that remains, and so is worth another search.
+
+Bad news never does. If it makes the trouble worse, that starts a search by itself.
+"""
+
+from dataclasses import dataclass
+
+from keelplan.domain import events
+from keelplan.domain.places import Tank
+from keelplan.fleet.decisions.state import Proposal
+from keelplan.forecast.cargo import matters
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.situation import Situation
+from keelplan.forecast.tanks import Curve, gauge_error
+from keelplan.forecast.timeline import Visit
+from keelplan.sea.sailing import sail
+
+# Troubles that any vessel or tank of the product may help with. The others are those of one vessel's voyage.
+OF_SUPPLY = ("tank_min", "tank_max", "unserved", "quantity", "volume", "allocation")
+# Troubles that another order could take product away from.
+OF_SURPLUS = ("tank_max", "volume", "leftover")
+
+
+@dataclass(frozen=True)
+class Concern:
+    """The vessels and tanks that the remaining trouble, or a waiting proposal, depends on."""
+
+    vessels: set[str]
+    tanks: set[tuple[str, str]]  # port and product
+
+
+class Prospects:
+    """How things stood before a piece of news. Make it before the news is applied."""
+
+    def __init__(self, proposal: Proposal | None, before: Forecast, event: events.Event) -> None:
+        """`proposal` is the one that is waiting."""
+        self.opens_a_way = _opens_a_way(before, event)
+        self._is_trouble_left = bool(before.violations or proposal)
+        self._concern = _concern_of(proposal, before)
+        self._curves = before.curves
+        self._visits = before.visits
+        self._arrivals: dict[str, float] = {}
+        if self._is_trouble_left and not isinstance(event, events.ProductionEvent):
+            self._arrivals = _soonest_arrivals(before, self._concern.vessels)
+
+    def have_improved(self, after: Forecast) -> bool:
+        """False if there was no trouble to improve on."""
+        if not self._is_trouble_left:
+            return False
+        return self.opens_a_way or self._a_tank_has_moved(after) or self._a_vessel_is_better_off(after)
+
+    def _a_tank_has_moved(self, after: Forecast) -> bool:
+        """Either way: more is more to load, and less is room to discharge."""
+        for port, product in self._concern.tanks & self._curves.keys() & after.curves.keys():
+            tank = after.situation.scenario.port_by_id[port].tank(product)
+            if tank and _has_moved(tank, self._curves[port, product], after.curves[port, product]):
+                return True
+        return False
+
+    def _a_vessel_is_better_off(self, after: Forecast) -> bool:
+        if not self._arrivals:
+            return False
+        situation = after.situation
+        for call, arrival in _soonest_arrivals(after, self._concern.vessels).items():
+            if self._arrivals.get(call, arrival) - arrival >= situation.tolerance:
+                return True
+            if call in self._visits and _has_more_aboard(situation, self._visits[call], after.visits[call]):
+                return True
+        return False
+
+
+def _opens_a_way(before: Forecast, event: events.Event) -> bool:
+    """Whether it lifts a restriction. Such news is rare, and can help in more ways than are worth telling apart."""
+    situation = before.situation
+    scenario = situation.scenario
+    match event:
+        case events.OutageLiftedEvent():
+            return True
+        case events.PinEvent():
+            held = before.visits[event.call].call.pin
+            return held is not None and event.pin not in (held, "call")
+        case events.SlotsEvent():
+            known = list(scenario.port_by_id[event.port].slots or ())
+            return any(event.slots.count(slot) > known.count(slot) for slot in event.slots)
+        case events.AllocationEvent():
+            periods = scenario.port_by_id[event.port].allocations
+            allocated = sum(a.quantity for a in periods if (a.product, a.from_) == (event.product, event.from_))
+            return event.quantity > allocated
+        case events.OrderCancelledEvent():
+            return event.order in situation.orders
+        case events.DryDockEvent():
+            return scenario.dock_by_id.get(event.dry_dock.id, event.dry_dock) != event.dry_dock
+        case events.OrderEvent() if event.order.id in situation.orders:
+            return situation.orders[event.order.id] != event.order
+        case events.OrderEvent():
+            return any(v.kind in OF_SURPLUS and v.product == event.order.product for v in before.violations)
+    return False
+
+
+def _concern_of(proposal: Proposal | None, forecast: Forecast) -> Concern:
+    scenario = forecast.situation.scenario
+    products = {violation.product for violation in forecast.violations if violation.kind in OF_SUPPLY}
+    vessels = {vessel.id for vessel in scenario.vessels if products & vessel.capacity.keys()}
+    tanks = {(port, product) for port, product in forecast.curves if product in products}
+
+    # A late vessel may be waiting for cargo or for room, at the late call or at any before it.
+    for violation in forecast.violations:
+        late = forecast.visits.get(violation.call or "")
+        if late:
+            vessels.add(late.call.vessel)
+            calls = [visit.call for visit in forecast.voyage_of(late) if not visit.begun and visit.start <= late.start]
+            tanks |= {(call.port, product) for call in calls for product in call.moves}
+    if proposal:
+        revision = proposal.revision
+        vessels |= {change.vessel for change in (*revision.changes, *revision.sailing_changes)}
+        ports = {change.port for change in revision.changes}
+        tanks |= {(port, product) for port, product in forecast.curves if port in ports}
+    return Concern(vessels, tanks)
+
+
+def _has_moved(tank: Tank, before: Curve, after: Curve) -> bool:
+    """By more than a gauge could tell. What a tank loses when it is full or dry does not show in its level."""
+    gaps = [abs(before.at(time) - level) for time, level in zip(after.times, after.levels, strict=True)]
+    gaps.append(abs(sum(loss.quantity for loss in before.losses) - sum(loss.quantity for loss in after.losses)))
+    return max(gaps) > gauge_error(tank) + 1e-6 * tank.max
+
+
+def _soonest_arrivals(forecast: Forecast, vessels: set[str]) -> dict[str, float]:
+    """For each call ahead, at top speed by the best route: the plan may be going round weather that has since eased."""
+    situation = forecast.situation
+    arrivals = {}
+    for visit in forecast.ahead:
+        vessel = situation.scenario.vessel_by_id.get(visit.call.vessel)
+        if vessel is None or vessel.id not in vessels:
+            continue
+        depart = max(visit.depart, situation.now)
+        times = []
+        for way in situation.chart.ways(visit.origin, visit.call.port):
+            sailed_nm = visit.leg.share_now * way.distance_nm
+            hindrances = situation.hindrances(vessel.id, way)
+            times.append(sail(depart, sailed_nm, way.distance_nm, vessel.speed_kn.max, hindrances).time)
+        arrivals[visit.call.id] = min(times, default=depart)
+    return arrivals
+
+
+def _has_more_aboard(situation: Situation, before: Visit, after: Visit) -> bool:
+    vessel = situation.scenario.vessel_by_id[after.call.vessel]
+    gained = {product: quantity - before.leaving.get(product, 0.0) for product, quantity in after.leaving.items()}
+    return any(more > 0 and matters(vessel, product, more) for product, more in gained.items())

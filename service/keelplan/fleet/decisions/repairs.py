@@ -1,0 +1,164 @@
+"""When to ask for a repair, and what becomes of the answer: published, proposed or dropped."""
+
+from dataclasses import replace
+
+from keelplan.domain.base import figure
+from keelplan.domain.events import DecisionEvent, ReplanEvent
+from keelplan.domain.outputs import Search, Violation
+from keelplan.fleet.decisions import no_change, proposals, undisturbed
+from keelplan.fleet.decisions.answers import best_at_hand, differs, is_better, recheck
+from keelplan.fleet.decisions.context import DecisionContext
+from keelplan.fleet.decisions.publishing import Draft, publish
+from keelplan.fleet.decisions.revisions import why
+from keelplan.fleet.decisions.state import PendingRepair
+from keelplan.fleet.decisions.violation_lifecycle import worsened
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.violations import distinct
+from keelplan.planning.request import Answer, Request
+
+# After this many answers in a row that news overtook, the next is patched up and published, or none ever would be.
+MOST_STALE_ANSWERS = 2
+
+
+class Repairs:
+    """Each method takes the forecast of the plan in force, as of now."""
+
+    def __init__(self, context: DecisionContext) -> None:
+        self._context = context
+        self._shared = context.shared
+        self._state = context.state
+        self._outbox = context.outbox
+
+    def consider(self, base: Forecast) -> None:
+        state = self._state
+        proposals.review(self._context, base)
+        state.offers = [order for order in state.offers if order in base.unserved]
+        if state.pending_repair:
+            return
+        has_good_news = state.has_good_news
+        state.has_good_news = False
+        usual = self._usual_repair()
+        if state.waiting_proposal:
+            if has_good_news:
+                # The same question again, so that the two answers can be compared.
+                question = state.waiting_proposal.solve or usual
+                self._ask(replace(question, cause=usual.cause, stale_answers=0, improves=True))
+        elif worsened(base, state.accepted):
+            self._ask(usual)
+        elif has_good_news and base.violations:
+            self._ask(replace(usual, second_look=True))
+        elif state.offers:
+            self._ask(replace(usual, offers=tuple(state.offers)))
+
+    def replan(self, event: ReplanEvent) -> None:
+        usual = self._usual_repair()
+        budget = usual.cost_budget if event.cost_budget is None else event.cost_budget
+        self._ask(replace(usual, metric=event.metric or usual.metric, cost_budget=budget, asked_for=True))
+
+    def request(self, base: Forecast, repair: PendingRepair) -> Request:
+        situation = self._shared.situation
+        # A penalty is part of the reference while it stands accepted, unless the point is to be rid of it.
+        reopened = repair.asked_for or repair.second_look
+        return Request(
+            situation=situation,
+            metric=repair.metric,
+            cost_budget=repair.cost_budget,
+            undisturbed=undisturbed.cost_of(self._state, base, with_penalties=not reopened),
+            seconds=situation.scenario.policy.solve_seconds,
+            id_prefix=f"r{self._shared.memory.last_revision + 1}-",
+            offers=tuple(order for order in repair.offers if order in base.unserved),
+        )
+
+    def answer(self, base: Forecast, repair: PendingRepair, answer: Answer) -> None:
+        state = self._state
+        state.pending_repair = None
+        if not (base.violations or repair.asked_for or repair.offers):
+            return
+        request = self.request(base, repair)
+        if answer.plan is None:
+            answer = best_at_hand(base, request, answer)
+        after, stale = recheck(base, answer, repair.asked)
+        if stale and repair.stale_answers < MOST_STALE_ANSWERS:
+            self._ask(replace(repair, stale_answers=repair.stale_answers + 1))
+            return
+        if stale:
+            answer = best_at_hand(base, request, answer)
+            after = recheck(base, answer).after
+            state.has_good_news = True
+
+        rival = state.waiting_proposal if repair.improves else None
+        if rival and not is_better(base, request, answer, rival.answer):
+            proposals.uphold(state, rival, base)
+            return
+        if self._was_turned_down(base, repair, request, answer):
+            return
+        taken = [order for order in request.offers if order not in after.unserved]
+        state.offers = [order for order in state.offers if order not in (taken or repair.offers)]
+        if repair.offers and not taken:
+            no_change.decline_offers(self._outbox, request.offers, answer.outcome)
+            return
+        reason, troubles = self._reason(base, after, repair, taken)
+        if reason is None:
+            if rival:
+                proposals.withdraw(self._context, rival, "It is no longer needed.")
+            no_change.accept(self._context, base, repair, answer)
+            return
+
+        cause = distinct([*(cause for trouble in troubles for cause in trouble.cause), repair.cause])
+        search = Search(metric=repair.metric, outcome=answer.outcome, cost_limit=answer.cost_limit, stage=answer.stage)
+        draft = Draft(base, after, search, reason, cause, undisturbed.cost_of(state, base), answer.prices)
+        if self._shared.situation.scenario.policy.approval == "manual":
+            proposals.propose(self._context, draft, repair, answer)
+        else:
+            publish(self._context, draft)
+
+    def decide(self, base: Forecast, event: DecisionEvent) -> None:
+        """Raises RejectedError."""
+        state = self._state
+        proposal = proposals.check_decision(self._context, event)
+        if event.type == "approve":
+            proposals.approve(self._context, base, proposal, event)
+        else:
+            proposals.reject(state, base, proposal)
+        if state.pending_repair and state.pending_repair.improves and not proposal.stale:
+            # There is no proposal left to improve on, but the good news may still help with what remains.
+            state.pending_repair = None
+            state.has_good_news = True
+        elif state.pending_repair and event.type == "approve":
+            self._ask(state.pending_repair)  # The answer on its way is to a plan that is no longer in force.
+
+    def _was_turned_down(self, base: Forecast, repair: PendingRepair, request: Request, answer: Answer) -> bool:
+        """Whether the scheduler has already rejected as good a repair of the same trouble."""
+        state = self._state
+        if not (repair.second_look and state.turned_down) or worsened(base, state.accepted):
+            return False
+        return not is_better(base, request, answer, state.turned_down)
+
+    def _reason(
+        self, base: Forecast, after: Forecast, repair: PendingRepair, taken: list[str]
+    ) -> tuple[str | None, list[Violation]]:
+        """Why the new plan is worth a revision, if it is, and the violations that it answers."""
+        troubles = worsened(base, self._state.accepted)
+        if not differs(base, after):
+            return None, []
+        if taken:
+            gain = figure(base.cost.total - after.cost.total)
+            return f"Taking spot order {' and '.join(taken)} gains {gain}.", troubles
+        if repair.asked_for and troubles:
+            return f"The scheduler asked for a replan. {why(troubles)}", troubles
+        if repair.asked_for:
+            return "The scheduler asked for a replan.", []
+        if troubles:
+            return why(troubles), troubles
+        if eased := worsened(base, after.amounts):
+            return f"A better repair has become possible. {why(eased)}", eased
+        return None, []
+
+    def _usual_repair(self) -> PendingRepair:
+        policy = self._shared.situation.scenario.policy
+        return PendingRepair(0, self._outbox.event, policy.metric, policy.cost_budget)
+
+    def _ask(self, repair: PendingRepair) -> None:
+        memory = self._shared.memory
+        memory.tickets += 1
+        self._state.pending_repair = replace(repair, ticket=memory.tickets, asked=self._shared.situation.now)

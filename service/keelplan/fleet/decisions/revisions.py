@@ -1,0 +1,96 @@
+"""Writes a revision: the plan, what changed, why, and how sure the search is."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from keelplan.domain.outputs import Cost, Revision, Search, Stability, Violation
+from keelplan.domain.plan import in_time_order
+from keelplan.fleet.decisions.broken_pins import broken_pins
+from keelplan.fleet.decisions.summaries import summary_of, troubles_in_words
+from keelplan.fleet.decisions.violation_lifecycle import headlines
+from keelplan.forecast.changes import call_changes, sailing_changes
+from keelplan.forecast.evaluator import Forecast
+from keelplan.forecast.purposes import with_purposes
+from keelplan.forecast.stability import pattern_of, stability
+from keelplan.planning.obstacles import explained
+from keelplan.planning.obstacles.wording import CUT_SHORT
+
+VERDICTS = {
+    "proven": "It is proven best.",
+    "searched": "It is the best found, and not proven best.",
+    "deadline": "The search ran out of time, so it is the best found and not proven best.",
+    "solver_failed": "The solver failed, so it is the best plan known and not proven best.",
+}
+
+
+def write_revision(
+    header: dict[str, Any],
+    number: int,
+    based_on: int,
+    status: Literal["published", "proposed"],
+    before: Forecast,
+    after: Forecast,
+    search: Search,
+    reason: str,
+    cause: list[str],
+    *,
+    prices: Mapping[str, float] | None = None,
+    undisturbed: Cost | None = None,
+) -> Revision:
+    """`undisturbed` is what the plan in force would have cost from now on, before the trouble. `prices` has, by order,
+    the least extra cost of a repair that kept an order which this one lets down."""
+    situation = after.situation
+    changes = call_changes(before.situation.plan, situation.plan, situation.now)
+    sailings = sailing_changes(before, after)
+    revision = Revision(
+        **header,
+        number=number,
+        based_on=based_on,
+        status=status,
+        summary=reason,
+        proven_best=search.outcome == "proven",
+        cause=cause,
+        changes=changes,
+        sailing_changes=sailings,
+        stability=_stability(before, after),
+        cost=after.cost,
+        remaining_violations=after.violations,
+        search=search,
+        plan=in_time_order(situation.plan),
+    )
+    if search.outcome == "given":
+        return revision
+
+    # The cheapest plan may change anything, so there a change need not follow from any trouble.
+    named = with_purposes(before, after, changes + sailings, knock_ons=search.metric != "cost")
+    cost = revision_cost(before, after)
+    revision = revision.revised(
+        changes=named[: len(changes)],
+        sailing_changes=named[len(changes) :],
+        cost=cost,
+        undisturbed_cost=undisturbed,
+        extra_cost=cost.less(undisturbed) if undisturbed else None,
+        broken_pins=broken_pins(before, after) or None,
+        remaining_violations=explained(after, before, search.outcome, prices),
+    )
+    summary = summary_of(revision, reason, before.violations)
+    verdict = VERDICTS[search.outcome]
+    if search.outcome in CUT_SHORT and CUT_SHORT[search.outcome] in summary:
+        verdict = VERDICTS["searched"]  # An obstacle has said the rest.
+    return revision.revised(summary=f"{summary} {verdict}")
+
+
+def revision_cost(before: Forecast, after: Forecast) -> Cost:
+    """With what moving the calls costs."""
+    per_day = after.situation.scenario.policy.move_cost_per_day
+    return after.cost.with_moves(per_day and per_day * _stability(before, after).shift_hours / 24)
+
+
+def why(violations: list[Violation]) -> str:
+    """The trouble, as the reason for a revision."""
+    return troubles_in_words(headlines(violations))
+
+
+def _stability(before: Forecast, after: Forecast) -> Stability:
+    guests = after.situation.scenario.guest_by_id
+    return stability(pattern_of(before.situation.plan, guests), pattern_of(after.situation.plan, guests))

@@ -1,0 +1,1 @@
+"""Checks each piece of news, and writes it into the situation."""
