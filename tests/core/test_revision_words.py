@@ -6,9 +6,10 @@ import pytest
 from openpyxl import load_workbook
 
 from keelplan.cli.render import describe
-from keelplan.domain.outputs import Revision, to_json
+from keelplan.domain.outputs import Revision, Violation, to_json
 from keelplan.domain.plan import Call
 from keelplan.files.sheets.revision_pages import revision_workbook
+from keelplan.fleet.decisions.summaries import troubles_in_words
 from keelplan.forecast import purposes
 from keelplan.forecast.changes import call_changes
 from support.builders import at, breakdown, deliver, event, load, order, scenario, two_vessels
@@ -170,3 +171,19 @@ def test_a_voyage_is_handed_over_for_its_order_and_a_needless_trim_is_not_said_t
     changes = told(revised(fields, breakdown(1, 400), plan=plan))
     assert changes["vessel", "c2"] == ("late/O1", "V2 takes over call c2 at B from V1, to keep order O1 in its window.")
     assert changes["quantity", "c2"][1].endswith("as part of keeping order O1 in its window.")
+
+
+@pytest.mark.parametrize(
+    ("kinds", "leader"),
+    [
+        (["heel", "delay", "tank_max", "outage", "late"], "late"),
+        (["cargo", "tank_min", "unserved"], "unserved"),
+        (["heel", "tank_max", "outage"], "outage"),
+        (["slot", "delay", "tank_min"], "tank_min"),
+        (["heel", "berth", "delay"], "delay"),
+        (["heel", "cargo", "slot"], "heel"),
+    ],
+)
+def test_a_summary_leads_with_the_trouble_and_not_with_its_knock_ons(kinds, leader):
+    troubles = [Violation(kind=kind, at=at(0), amount=1, message=f"{kind}.", cause=[]) for kind in kinds]
+    assert troubles_in_words(troubles).startswith(f"{leader}. The plan in force has")

@@ -10,6 +10,9 @@ MOST_PINS_TOLD = 2
 MOST_PORTS_NAMED = 6
 MOST_COST_PARTS = 4
 
+# The kinds of violation that lead a summary, in this order. The others are mostly knock-ons of these.
+_TOLD_FIRST = (("late", "early", "unserved", "cancelled"), ("outage",), ("tank_min", "tank_max"), ("delay",))
+
 _PARTS = {
     "fuel": "fuel",
     "revenue": "revenue",
@@ -38,11 +41,17 @@ def troubles_in_words(troubles: list[Violation]) -> str:
     # An order that has moved is one piece of news, though it leaves a call with no order and an order with no call.
     moved = {trouble.order for trouble in troubles if trouble.kind == "cancelled"}
     troubles = [trouble for trouble in troubles if trouble.kind != "unserved" or trouble.order not in moved]
-    # A late order or a tank says more than the delay that leads to it.
-    troubles.sort(key=lambda trouble: trouble.kind in ("delay", "berth"))
+    troubles.sort(key=_place_in_summary)
     if len(troubles) <= MOST_TROUBLES_TOLD:
         return " ".join(trouble.message for trouble in troubles)
     return f"{troubles[0].message} The plan in force has {len(troubles) - 1} other violations."
+
+
+def _place_in_summary(trouble: Violation) -> int:
+    for place, kinds in enumerate(_TOLD_FIRST):
+        if trouble.kind in kinds:
+            return place
+    return len(_TOLD_FIRST)
 
 
 def _what_changed(revision: Revision) -> str:
