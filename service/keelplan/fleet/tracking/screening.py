@@ -7,7 +7,7 @@ from keelplan.fleet.tracking.map_matching import Alongside, MapMatcher
 from keelplan.fleet.tracking.silence import SILENT_GAPS
 from keelplan.fleet.tracking.tracker import Doubt, Fix, Tracker
 from keelplan.forecast.situation import Passage
-from keelplan.sea.geo import distance_nm
+from keelplan.sea.geo import NM_PER_DEGREE, distance_nm
 
 # With a fair current a vessel passes its top speed, and a fix has its own error.
 SPEED_ALLOWANCE = 1.3
@@ -21,8 +21,10 @@ UNDER_WAY_KN = 3
 
 
 def within_reach(vessel: Vessel, earlier: Fix, later: Fix) -> bool:
-    miles = distance_nm((earlier.lon, earlier.lat), (later.lon, later.lat))
-    return miles <= SPEED_ALLOWANCE * vessel.speed_kn.max * (later.time - earlier.time) + FIX_ERROR_NM
+    reach_nm = SPEED_ALLOWANCE * vessel.speed_kn.max * (later.time - earlier.time) + FIX_ERROR_NM
+    # The distance is at most that along a meridian and then a parallel, which settles most fixes without trigonometry.
+    degrees = abs(later.lat - earlier.lat) + abs(later.lon - earlier.lon)
+    return degrees * NM_PER_DEGREE < reach_nm or distance_nm(earlier.point, later.point) <= reach_nm
 
 
 def jump_reason(vessel: Vessel, known: Fix, fix: Fix) -> str:
