@@ -63,7 +63,8 @@ def call_hours(revision: Revision, scenario: Scenario | None) -> dict[str, float
     """The length of each call for which it is known. A revision by itself only says when calls start."""
     hours = {}
     if scenario:
-        situation, carriers = Situation.at_start(scenario), {*scenario.vessel_by_id, *scenario.guest_by_id}
+        situation = Situation.at_start(scenario)
+        carriers = {*scenario.vessel_by_id, *scenario.guest_by_id}
         known = (call for call in revision.plan if call.port in scenario.port_by_id and call.vessel in carriers)
         hours = {call.id: situation.call_hours(call) for call in known}
     if isinstance(revision, CurrentPlan):

@@ -38,7 +38,8 @@ def alternatives(
     All the searches share `request.seconds`. `known` are repairs in hand; with any, the policy's own is not searched
     for again. The list so far is reported after each search.
     """
-    front, until = _Front(request, known), monotonic() + request.seconds
+    front = _Front(request, known)
+    until = monotonic() + request.seconds
     ends = [front.within(LARGEST), replace(request, metric="cost")]
     queue = ends if front.has_known or request.metric == "cost" else [request, *ends]
     for _ in range(len(queue) + most - 1):
@@ -59,7 +60,8 @@ def stability_metric(request: Request) -> Metric:
 
 class _Front:
     def __init__(self, request: Request, known: Iterable[list[Call]]) -> None:
-        self.request, self._steady = request, replace(request, metric=stability_metric(request))
+        self.request = request
+        self._steady = replace(request, metric=stability_metric(request))
         self.judge = Methods(self._steady, lambda answer: None).judge
         if self._steady.is_sparing:
             ObviousRepairs(self.judge).offer_all()
@@ -107,7 +109,8 @@ class _Front:
         return self.within(self._limits_tried[-1])
 
     def shortlist(self, most: int) -> list[Alternative]:
-        kept, chosen = self._undominated(), self._recommended()
+        kept = self._undominated()
+        chosen = self._recommended()
         while len(kept) > max(most, 1):
             # Of those between the ends, the one that saves least on the one before goes first.
             savings = {i: kept[i - 1].cost.total - kept[i].cost.total for i in range(1, len(kept) - 1)}
@@ -128,7 +131,8 @@ class _Front:
         return self.judge.best
 
     def _undominated(self) -> list[Candidate]:
-        chosen, kept = self._recommended(), list[Candidate]()
+        chosen = self._recommended()
+        kept = list[Candidate]()
 
         def order(c: Candidate) -> tuple[object, ...]:
             return _unsteadiness(c), c is not chosen, not c.has_margin, c.weighed_cost

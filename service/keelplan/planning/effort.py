@@ -59,7 +59,9 @@ class Cooling:
     """Goes from 0 to 1 over some iterations, or sooner if that is what the time allows."""
 
     def __init__(self, effort: Effort, iterations: float) -> None:
-        self.effort, self.iterations, self.done = effort, min(iterations, effort.iterations or inf), 0
+        self.effort = effort
+        self.iterations = min(iterations, effort.iterations or inf)
+        self.done = 0
         self._seconds = effort.seconds
 
     @property

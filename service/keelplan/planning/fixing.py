@@ -22,8 +22,10 @@ def fix_and_optimise(
 ) -> int:
     """Returns the number of solves."""
     model = build(judge, region)
-    stages, program = Stages(model, progress, most_nodes), model.program
-    incumbent, solves = program.solution(), 0
+    stages = Stages(model, progress, most_nodes)
+    program = model.program
+    incumbent = program.solution()
+    solves = 0
     calls = sum(node.current is not None for node in model.frame.free)
     for solves in range(1, min(1 if calls <= shaw.size else 2 * ceil(calls / shaw.size), effort.iterations or 99) + 1):  # noqa: B007
         if not effort.allows_a_solve():

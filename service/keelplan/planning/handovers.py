@@ -16,7 +16,8 @@ from keelplan.planning.speeds import Crossing
 from keelplan.sea.chart import Place
 
 # Of each round's exchanges, this many are evaluated in full, and this many are built on in the next round.
-OFFERED, KEPT = 4, 2
+OFFERED = 4
+KEPT = 2
 TRIMMED_SHARE = 0.1
 
 Routes = dict[str, list[Call]]  # the calls that have not begun, by vessel
@@ -68,22 +69,27 @@ class _Search:
     def improvements(self, now: _Assignment) -> Iterator[_Assignment]:
         """Exchanges around the first late call of the latest vessel that any other can help."""
         for late in sorted((v for v in now.slips if any(now.slips[v])), key=lambda v: -sum(now.slips[v])):
-            first, helped = next(i for i, slip in enumerate(now.slips[late]) if slip), False
+            first = next(i for i, slip in enumerate(now.slips[late]) if slip)
+            helped = False
             for helper in (name for name in now.routes if name != late):
                 for routes in self._exchanges(now.routes, late, first, helper):
                     slips = {name: self._slips(name, route) for name, route in routes.items()}
                     gain = sum(sum(now.slips[name]) - sum(own) for name, own in slips.items())
                     if gain >= self.situation.tolerance and all(map(self._can_take, routes, routes.values())):
-                        routes, helped = now.routes | routes, True
+                        routes = now.routes | routes
+                        helped = True
                         moved = sum(call.vessel != name for name, route in routes.items() for call in route)
                         yield _Assignment(routes, now.slips | slips, moved)
             if helped:
                 return
 
     def _exchanges(self, routes: Routes, late: str, first_late: int, helper: str) -> Iterator[Routes]:
-        mine, theirs = routes[late], routes[helper]
-        own_breaks, their_breaks = self._breaks(late, mine), self._breaks(helper, theirs)
-        earlier, later = [i for i in own_breaks if i <= first_late], [i for i in own_breaks if i > first_late]
+        mine = routes[late]
+        theirs = routes[helper]
+        own_breaks = self._breaks(late, mine)
+        their_breaks = self._breaks(helper, theirs)
+        earlier = [i for i in own_breaks if i <= first_late]
+        later = [i for i in own_breaks if i > first_late]
         for i, j in product(earlier[-2:] + later[:1], dict.fromkeys(later[:2] + later[-1:])):
             if i >= j:
                 continue
@@ -107,23 +113,28 @@ class _Search:
                 return False
         if [call.start for call in route] != sorted(call.start for call in route):
             return False
-        vessel, time = place.vessel, max(place.free, self.situation.now)
+        vessel = place.vessel
+        time = max(place.free, self.situation.now)
         holds = stowage(self.situation, vessel, place.aboard, time, route)
         # Another vessel comes with another heel, so its cargoes are trimmed afterwards.
         trimmed = TRIMMED_SHARE * vessel.size if vessel.boil_off or vessel.cool_down else 0.0
         return not any(abs(q) > trimmed and matters(vessel, p, q) for hold in holds for p, q in hold.misfit.items())
 
     def _slips(self, name: str, route: list[Call]) -> list[float]:
-        situation, slips = self.situation, []
-        origin, free = self.places[name].origin, max(self.places[name].free, situation.now)
+        situation = self.situation
+        slips = []
+        origin = self.places[name].origin
+        free = max(self.places[name].free, situation.now)
         for call in route:
-            planned, hours = call.start_hours, situation.call_hours(call)
+            planned = call.start_hours
+            hours = situation.call_hours(call)
             origin = leg_origin(self.places[name].vessel, origin, call)
             start = max(self._arrival(name, origin, call, free, call is route[0]), planned)
             for outage in sorted(situation.vessel_outages.get(name, ()), key=lambda outage: outage.since):
                 start = outage.until if outage.since < start + hours and outage.until > start else start
             slips.append(start - planned if start - planned >= situation.tolerance else 0.0)
-            origin, free = call.port, planned + slips[-1] + hours
+            origin = call.port
+            free = planned + slips[-1] + hours
         return slips
 
     def _arrival(self, name: str, origin: Place, call: Call, depart: float, is_next: bool) -> float:

@@ -15,7 +15,8 @@ Locks = dict[str, tuple[Aspect, ...]]
 
 
 def locks_of(forecast: Forecast) -> Locks:
-    situation, locks = forecast.situation, Locks()
+    situation = forecast.situation
+    locks = Locks()
     freeze_hours = situation.scenario.policy.freeze_hours
     for visit in forecast.ahead:
         call = visit.call
@@ -52,7 +53,8 @@ def diverted(before: Forecast, after: Forecast) -> list[str]:
         visit = next((visit for visit in after.voyages[vessel.id] if not visit.begun), None)
         was = next((visit for visit in before.voyages[vessel.id] if not visit.begun), None)
         if visit and not (was and was.way is visit.way):
-            place, port = whereabouts(before, vessel), visit.call.port
+            place = whereabouts(before, vessel)
+            port = visit.call.port
             if place.bound_for and not (
                 place.may_head_for(before.situation, port) and visit.way in place.choices(before.situation, port)
             ):

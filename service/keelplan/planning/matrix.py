@@ -15,7 +15,8 @@ from keelplan.planning.speeds import ROUNDING_FUEL
 
 METRICS: tuple[Metric, ...] = ("cost", "sp", "spv", "vd", "vdv", "qd")
 # Figures closer than this are the same: a share of operating cost, and one of the largest hold.
-SAME_COST_SHARE, SAME_QUANTITY_SHARE = 0.0001, 0.001
+SAME_COST_SHARE = 0.0001
+SAME_QUANTITY_SHARE = 0.001
 # Of the time, for a model that the searches may have to stand in for.
 MODEL_SHARE = 0.8
 
@@ -35,7 +36,8 @@ def matrix_of(request: Request) -> Matrix:
     request = replace(
         request, situation=without_buffers(request.situation), offers=(), cost_limit=LARGEST, as_in_the_papers=True
     )
-    pool, methods = _Pool(request), Methods(replace(request, metric="cost"), lambda answer: None)
+    pool = _Pool(request)
+    methods = Methods(replace(request, metric="cost"), lambda answer: None)
     methods.speed_up()
     by_model = methods.policy.method == "milp" or methods.is_small()
     proven = _solve(methods, pool) if by_model else None
@@ -54,7 +56,8 @@ class _Pool:
     def __init__(self, request: Request) -> None:
         methods = Methods(replace(request, metric="sp"), lambda answer: None)
         methods.speed_up()
-        self.judge, vessels = methods.judge, request.situation.scenario.vessels
+        self.judge = methods.judge
+        vessels = request.situation.scenario.vessels
         self._rounding = ROUNDING_FUEL * any(vessel.speed_kn.min < vessel.speed_kn.max for vessel in vessels)
 
     @property
@@ -85,7 +88,8 @@ def _solve(methods: Methods, pool: _Pool) -> bool | None:
     """Whether every figure is proven; None if the model found nothing. A pair that a repair has both of is settled."""
     from keelplan.planning.milp.pairs import Pairs
 
-    pairs, modelled = Pairs(methods.judge, methods.effort.part(MODEL_SHARE).until), []
+    pairs = Pairs(methods.judge, methods.effort.part(MODEL_SHARE).until)
+    modelled = []
     cells: list[tuple[Metric | None, Metric]] = [(None, metric) for metric in METRICS]
     # Cheapest first: such repairs are the likeliest to settle other pairs too.
     cells += sorted(permutations(METRICS, 2), key=lambda cell: cell[1] != "cost")

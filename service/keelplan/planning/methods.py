@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from keelplan.planning.alns.search import Alns
 
 # What fix-and-optimise begins with: calls set free, and seconds for a solve.
-FREED_CALLS, SOLVE_SECONDS = 16, 2.0
+FREED_CALLS = 16
+SOLVE_SECONDS = 2.0
 # One solve of a model counts as this many iterations of ALNS.
 ITERATIONS_PER_SOLVE = 500
 

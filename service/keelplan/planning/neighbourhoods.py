@@ -17,7 +17,8 @@ from keelplan.forecast.timeline import Visit
 from keelplan.planning.judge import Judge
 
 # Calls in one model. HiGHS proves models of these sizes in about a second.
-RETIMED_CALLS, POLISHED_CALLS = 28, 120
+RETIMED_CALLS = 28
+POLISHED_CALLS = 120
 REROUTED_CALLS = (8, 12, 16, 22)
 REGION_CALLS = (22, 32, 44)  # when fix-and-optimise works alone
 SEARCHED_VESSELS = 20
@@ -54,7 +55,8 @@ def whole(judge: Judge) -> Neighbourhood:
 
 def open_orders(judge: Judge) -> list[str]:
     """A repair leaves alone the spot orders that the plan in force passes over."""
-    situation, request = judge.base.situation, judge.request
+    situation = judge.base.situation
+    request = judge.request
 
     def wanted(order: Order) -> bool:
         if not order.optional or order.id not in judge.base.unserved:
@@ -115,7 +117,8 @@ def reroutings(judge: Judge, random: Random, sizes: tuple[int, ...] = REROUTED_C
         spacing = _call_spacing(forecast)
         since = focus.time - spacing * random.uniform(1.3, 2.5)
         # Vessels can only exchange the rest of their routes if the period runs to the end.
-        room, to_the_end = sizes[turn % len(sizes)], turn % 3 == 2
+        room = sizes[turn % len(sizes)]
+        to_the_end = turn % 3 == 2
         to_the_end &= 2 * (forecast.situation.end - since) / spacing < 1.5 * room
         until = inf if to_the_end else focus.time + spacing * random.uniform(0.5, 2.0)
         vessels: list[str] = []
@@ -145,7 +148,8 @@ def polishings(judge: Judge) -> Iterator[Neighbourhood]:
     forecast = judge.best.forecast
     starts = [visit.start for visit in forecast.ahead]
     for first in range(0, len(starts), POLISHED_CALLS * 3 // 4):
-        since, until = starts[first], starts[min(first + POLISHED_CALLS, len(starts)) - 1]
+        since = starts[first]
+        until = starts[min(first + POLISHED_CALLS, len(starts)) - 1]
         guests = tuple(_nearest_guests(judge.best.forecast, Focus(since, ""), since, until))
         yield Neighbourhood(tuple(forecast.voyages), since, until, _call_spacing(forecast) / 4, False, guests=guests)
         if until == starts[-1]:
@@ -154,7 +158,8 @@ def polishings(judge: Judge) -> Iterator[Neighbourhood]:
 
 def _trouble(judge: Judge) -> list[Focus]:
     """What is on offer or still violated, then what the best plan so far changes, then what it was violating."""
-    best, base = judge.best, judge.base
+    best = judge.best
+    base = judge.base
     foci = [_at_order(base, order) for order in judge.request.offers]
     foci += [_at_violation(base, violation) for violation in best.forecast.violations]
     for change in call_changes(base.situation.plan, best.plan):
@@ -168,7 +173,8 @@ def _at_visit(forecast: Forecast, visit: Visit) -> Focus:
 
 
 def _at_order(forecast: Forecast, name: str) -> Focus:
-    order, dock = forecast.situation.orders[name], forecast.situation.scenario.dock_by_id.get(name)
+    order = forecast.situation.orders[name]
+    dock = forecast.situation.scenario.dock_by_id.get(name)
     return Focus(window_of(order)[1], order.port, dock.vessel if dock else None, name)
 
 

@@ -8,9 +8,13 @@ from typing import NamedTuple
 from keelplan.domain.places import Port
 from keelplan.sea.geo import distance_nm
 
-BY_TIME, BY_DISTANCE, BY_VESSELS, DETERMINISM = 0.6, 0.2, 0.2, 3
+BY_TIME = 0.6
+BY_DISTANCE = 0.2
+BY_VESSELS = 0.2
+DETERMINISM = 3
 # Every so often it starts from the call that it has freed least. After so many fruitless solves it tunes.
-GUIDED_EVERY, PATIENCE = 2, 2
+GUIDED_EVERY = 2
+PATIENCE = 2
 SMALLEST = 4
 
 
@@ -23,7 +27,9 @@ class Item(NamedTuple):
 
 class Shaw:
     def __init__(self, size: int, seconds: float, random: Random) -> None:
-        self.size, self.seconds, self.random = size, seconds, random
+        self.size = size
+        self.seconds = seconds
+        self.random = random
         self.freed: Counter[Hashable] = Counter()
         self._solves = self._fruitless = 0
 
@@ -32,7 +38,8 @@ class Shaw:
         left = self.random.sample(items, len(items))
         if self._solves % GUIDED_EVERY == 0:
             left.sort(key=lambda item: self.freed[item.key])
-        chosen, points = left[:1], {item.port.id: (item.port.position.lon, item.port.position.lat) for item in items}
+        chosen = left[:1]
+        points = {item.port.id: (item.port.position.lon, item.port.position.lat) for item in items}
         del left[:1]
         miles = {(a, b): distance_nm(first, second) for a, first in points.items() for b, second in points.items()}
         farthest = max(miles.values(), default=0) or 1
@@ -51,10 +58,12 @@ class Shaw:
 
     def note(self, improved: bool, optimal: bool) -> None:
         """When solves find nothing it frees more, or if they were cut short gives them longer."""
-        self._solves, self._fruitless = self._solves + 1, 0 if improved else self._fruitless + 1
+        self._solves = self._solves + 1
+        self._fruitless = 0 if improved else self._fruitless + 1
         if self._fruitless >= PATIENCE:
             self._fruitless = 0
             if optimal:
                 self.size += max(self.size // 5, 2)
             else:
-                self.size, self.seconds = max(self.size - 2, SMALLEST), 1.3 * self.seconds
+                self.size = max(self.size - 2, SMALLEST)
+                self.seconds = 1.3 * self.seconds

@@ -18,7 +18,8 @@ from keelplan.sea.geo import Point, distance_nm, vector
 from keelplan.sea.lanes import closed_passages
 from keelplan.sea.straits import CANALS
 
-NEAREST_NODES, SECTORS = 4, 8
+NEAREST_NODES = 4
+SECTORS = 8
 # Fixes in one cell of this grid share a search.
 CELLS_PER_DEGREE = 4
 
@@ -65,9 +66,11 @@ def _network() -> _Network:
 @lru_cache(maxsize=64)
 def _nodes_around(point: Point) -> list[int]:
     """The nearest ones, and the nearest in each direction. By distance."""
-    vectors, (x, y, z) = _network().vectors, vector(point)
+    vectors = _network().vectors
+    (x, y, z) = vector(point)
     near = np.argsort(-(vectors @ (x, y, z)), kind="stable")[:200]
-    east, north = vectors[near] @ (-y, x, 0.0), vectors[near] @ (-z * x, -z * y, x * x + y * y)
+    east = vectors[near] @ (-y, x, 0.0)
+    north = vectors[near] @ (-z * x, -z * y, x * x + y * y)
     sectors = np.floor(np.arctan2(east, north) * (SECTORS / (2 * pi)))
     ranks = {*range(NEAREST_NODES), *np.unique(sectors, return_index=True)[1].tolist()}
     return [int(near[rank]) for rank in sorted(ranks)]
@@ -78,7 +81,8 @@ class Approaches:
         self._end = Corner(destination, 0.0, frozenset(), None)
         self._corners: dict[int, Corner] = {}
         self._links: dict[int, tuple[int, str]] = {}  # each node's next on its shortest lane, and the passage to it
-        (points, _, links), closed = _network(), closed_passages(avoiding)
+        (points, _, links) = _network()
+        closed = closed_passages(avoiding)
         around = _nodes_around(destination)
         last = [node for node in around if in_open_water(points[node], destination)] or around[:1]
         queue: list[tuple[float, int, int, str]] = [(distance_nm(points[n], destination), n, -1, "") for n in last]
@@ -107,7 +111,8 @@ class Approaches:
         while node >= 0 and node not in self._corners:
             unknown.append(node)
             node = self._links[node][0]
-        corner, points = self._corners.get(node, self._end), _network().points
+        corner = self._corners.get(node, self._end)
+        points = _network().points
         for node in reversed(unknown):
             way = _taut(points[node], corner.onward(), corner.from_point(points[node]))
             canals = corner.canals | (CANALS.keys() & {self._links[node][1]})

@@ -13,7 +13,9 @@ from keelplan.sea.straits import CANALS
 
 # A routing is named by the canals that it keeps out of.
 ROUTINGS = {" ".join(closed): closed for count in range(len(CANALS) + 1) for closed in combinations(CANALS, count)}
-RULED_OUT_NM, BACK_IN_NM, MOST_BEHIND_NM = 300, 100, 500
+RULED_OUT_NM = 300
+BACK_IN_NM = 100
+MOST_BEHIND_NM = 500
 # Two ways that differ by less than this are one.
 SAME_WAY_NM = 60
 

@@ -16,10 +16,10 @@ from keelplan.runtime.serving.history import History
 from keelplan.runtime.serving.service import Service
 from keelplan.web.api import Api
 from keelplan.web.assets import MEDIA, assets
+from keelplan.web.coalesce import Paced
 from keelplan.web.files import read_upload
 from keelplan.web.guard import Tokens, require_scheduler, role_of
 from keelplan.web.messages import FLEET, LARGEST_NUMBER, answer, array, known_fleet, whole_number
-from keelplan.web.pacing import Paced
 from keelplan.web.views.board import SHOWN_REJECTIONS, board_of, trial_view
 from keelplan.web.views.models import Session
 from keelplan.web.views.reviews import Lineage, entries_of, review_of

@@ -81,7 +81,8 @@ class Report:
 
     def _add(self, revision: Revision, fleet: Fleet) -> None:
         self._revisions[revision.number] = revision
-        lineage, forecast = self._lineage(revision), fleet.forecast
+        lineage = self._lineage(revision)
+        forecast = fleet.forecast
         options = range(len(revision.alternatives or ()) + 1)
         self._reviews[revision.number] = [review_of(fleet.state, forecast, lineage, option) for option in options]
 
@@ -89,7 +90,8 @@ class Report:
         return board_of(fleet, self._lineage(fleet.state.in_force), self._rejected)
 
     def _lineage(self, revision: Revision) -> Lineage:
-        known, number = self._revisions, revision.number
+        known = self._revisions
+        number = revision.number
         given = [other for other in known.values() if other.search.outcome == "given" and other.number <= number]
         return Lineage(revision, known.get(revision.based_on), given[-1] if given else None, known.get(number + 1))
 

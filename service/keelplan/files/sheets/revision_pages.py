@@ -28,7 +28,8 @@ def revision_csv(revision: Revision, scenario: Scenario | None = None, zone: tzi
 
 def _plan(revision: Revision, scenario: Scenario | None, zone: tzinfo) -> Page:
     """It can be read back as a scenario's plan."""
-    sheet, hours = sheet_of("plan"), call_hours(revision, scenario)
+    sheet = sheet_of("plan")
+    hours = call_hours(revision, scenario)
     records = [record_of(sheet, call.model_dump()) for call in revision.plan]
     for record, call in zip(records, revision.plan, strict=True):
         record |= {"~end": call.start + timedelta(hours=hours[call.id])} if call.id in hours else {}

@@ -114,7 +114,8 @@ class Program:
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
         self._read(highs.getSolution().col_value)
-        best, optimal = info.objective_function_value, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        best = info.objective_function_value
+        optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return Solved(best, optimal, 0.0 if optimal else min(abs(best - info.mip_dual_bound) / max(abs(best), 1e-9), 1))
 
     def fix_at_one(self, variables: Iterable[Expression]) -> None:
@@ -148,7 +149,8 @@ class Program:
         highs: Any = highspy.Highs()
         for name, setting in OPTIONS.items():
             highs.setOptionValue(name, setting)
-        rows, count = [row for row in self._rows if row.rule.active], len(self._variables)
+        rows = [row for row in self._rows if row.rule.active]
+        count = len(self._variables)
         lower = np.zeros(count)
         lower[self._ones] = 1
         highs.addVars(count, lower, np.array(self._upper, float))

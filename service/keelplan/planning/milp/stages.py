@@ -9,7 +9,6 @@ from functools import cached_property
 from time import monotonic
 from typing import Any
 
-from keelplan.forecast.cost import unserved_charge, visit_charge
 from keelplan.planning.effort import OutOfTimeError
 from keelplan.planning.judge import NOTABLE_SHARE, Judge
 from keelplan.planning.measures import hours_outside
@@ -28,6 +27,7 @@ from keelplan.planning.milp.reading import read_plan
 from keelplan.planning.milp.routing import add_routing
 from keelplan.planning.milp.rules import add_rules
 from keelplan.planning.milp.sailing import add_sailing, add_vessel_outages
+from keelplan.planning.milp.shares import cost_outside, miss_inside
 from keelplan.planning.milp.tanks import add_tanks
 from keelplan.planning.milp.volumes import add_allocations, add_contract_volumes
 from keelplan.planning.milp.voyages import add_discharge_counts, add_origins, add_pickups
@@ -87,8 +87,13 @@ class Stages:
     def __init__(self, model: Model, progress: Callable[[], None], most_nodes: int | None = None) -> None:
         """With `most_nodes` each solve ends by count, and one that the clock ends raises OutOfTimeError."""
         model.program.most_nodes = most_nodes
-        self.model, self.program, self.judge, self.progress = model, model.program, model.frame.judge, progress
-        self.until, self.optimal, self.gap = 0.0, True, 0.0
+        self.model = model
+        self.program = model.program
+        self.judge = model.frame.judge
+        self.progress = progress
+        self.until = 0.0
+        self.optimal = True
+        self.gap = 0.0
         self._stale = True  # The variables hold no solution that meets everything held so far.
         self._held: list[Any] = []
         self._contradicted = self.program.contradicted
@@ -104,27 +109,17 @@ class Stages:
         # Where nothing can be proven, a saving under this is not worth solving for.
         self._trifle = 0.0 if self._can_prove else NOTABLE_SHARE * best.cost.operating / self.money
         self.modelled_cost: float | None = None
-        self.cost_outside, self.miss_inside = self.judge.best.price, best.broken_promises
-        self.cost_outside -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
-        for node in model.frame.nodes:
-            if node.current:
-                charge = visit_charge(best.situation, node.current)
-            elif node.order:
-                charge = unserved_charge(best.situation, node.order.id)
-            else:
-                continue
-            self.cost_outside -= charge.fuel + charge.hire if node.fixed else charge.net
-            if node.current and not node.fixed:
-                self.cost_outside -= self.judge.windfalls.of_call(node.current.call)
-            if node.current and node.old and not node.fixed:
-                days_moved = abs(node.current.planned - node.old.start_hours) / 24
-                self.cost_outside -= best.situation.scenario.policy.move_cost_per_day * days_moved
-            self.miss_inside += 0 if node.fixed else charge.miss
+        self.cost_outside = cost_outside(model)
+        self.miss_inside = miss_inside(model)
 
     def solve(self, until: float) -> Result:
         if not self.model.frame.free:
             return Result(self.model.frame.neighbourhood.whole, False, True)
-        self.until, self.optimal, self.gap, self._stale, self.last = until, True, 0.0, True, None
+        self.until = until
+        self.optimal = True
+        self.gap = 0.0
+        self._stale = True
+        self.last = None
         try:
             return Result(self._run(), self.model.approximate, self.optimal, self.modelled_cost, self.last)
         except NoSolutionError:
@@ -141,7 +136,9 @@ class Stages:
         return metric_of(self.model, self.judge.request.metric)
 
     def _run(self) -> bool:
-        model, judge, metric = self.model, self.judge, self.judge.request.metric
+        model = self.model
+        judge = self.judge
+        metric = self.judge.request.metric
         if offers := judge.request.offers:
             served = {call.order for call in judge.best.plan} - {n.order.id for n in model.frame.free if n.order}
             taken = total(model.calls[n].made for n in model.frame.free if n.order and n.order.id in offers)
@@ -182,7 +179,8 @@ class Stages:
 
     def _improve(self, limits_moved: bool) -> None:
         """In two solves, which prove nothing: a cheap repair, if one is wanted, and then the fewest changes."""
-        model, judge = self.model, self.judge
+        model = self.model
+        judge = self.judge
         changes = total(model.changes)
         # A price on each change keeps the cheap repair near the plan, so that little is left to take back.
         cheapest = self._hold_orders(limits_moved, CHANGE_SHARE * judge.budget.allowance / self.money * changes)
@@ -226,7 +224,9 @@ class Stages:
 
     def _is_no_steadier(self, metric: float) -> bool:
         """A rerouting that only equals the best plan is not worth polishing: the time goes to the next one."""
-        model, best, hood = self.model, self.judge.best, self.model.frame.neighbourhood
+        model = self.model
+        best = self.judge.best
+        hood = self.model.frame.neighbourhood
         if hood.whole or not hood.reroute or not self.judge.fits(best):
             return False
         if metric * (model.unit if self.judge.request.metric == "qd" else 1) < best.metric * (1 - 1e-4) - 0.03:
@@ -236,7 +236,8 @@ class Stages:
 
     def _hold_limits(self) -> bool:
         """Locks, then rules, then tanks, then firm orders. Returns whether any had to be solved for."""
-        best, model = self.judge.best, self.model
+        best = self.judge.best
+        model = self.model
         goals = [
             (total(model.broken_locks), best.broken_locks, 0.5),
             (total(model.broken_rules), best.broken_rules, 0.5),
@@ -259,7 +260,8 @@ class Stages:
 
     def _finish(self, metric: float | None) -> bool:
         """The last stage only tidies: calls move as little, and added ones are as full, as all the rest allows."""
-        model, judge = self.model, self.judge
+        model = self.model
+        judge = self.judge
         self._solved(total(model.untidiness), min(self.until - monotonic(), 1.0), settled=not self._stale)
         cost = self.modelled_cost = value(self.cost) * self.money + self.cost_outside
         found = self._offer(has_margin=True)
@@ -283,10 +285,12 @@ class Stages:
         if solved is None:
             if self._stale:
                 raise NoSolutionError
-            self.optimal, self.gap = False, 1.0
+            self.optimal = False
+            self.gap = 1.0
             return value(goal)
         self._stale = False
-        self.optimal, self.gap = self.optimal and solved.optimal, max(self.gap, solved.gap)
+        self.optimal = self.optimal and solved.optimal
+        self.gap = max(self.gap, solved.gap)
         return solved.value
 
     def _solved(

@@ -20,7 +20,8 @@ from keelplan.rules.calendar import Span
 MOST_VESSELS = 8
 # Calls this close to the time of a new voyage make a vessel count as busy.
 BUSY_HOURS = 15 * 24
-NEW_LOADING, NEW_CALL = "(new loading)", "(new call)"
+NEW_LOADING = "(new loading)"
+NEW_CALL = "(new call)"
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,8 @@ class Cures:
                     yield Cure(vessel.id, calls, NEW_CALL, dropped=dropped)
 
     def _for_stock(self, violation: Violation) -> Iterator[Cure]:
-        port, product = violation.port or "", violation.product or ""
+        port = violation.port or ""
+        product = violation.product or ""
         at = to_hours(violation.at)
         wanted = LOAD if violation.kind == "tank_max" else DISCHARGE
         visits = [visit for visit in self.after.ahead if visit.call.port == port and product in visit.call.moves]

@@ -87,7 +87,8 @@ def _deed(after: Forecast, violation: Violation, trial: Trial) -> str:
     visit = trial.forecast.visits.get(trial.cure.key_call)
     if visit is None:
         return f"call {trial.cure.key_call} could be dropped"
-    call, now = visit.call, after.situation.now
+    call = visit.call
+    now = after.situation.now
     deed = f"{call.vessel} could {work_of(call)} at {call.port} on {when(visit.start, now)}"
     if left := trial.forecast.amounts.get(violation.key):
         deed += f", which cuts the breach to {figure(left)}"

@@ -9,7 +9,7 @@ from keelplan.planning.differences import touched_vessels
 from keelplan.planning.handovers import handovers
 from keelplan.planning.judge import Judge
 from keelplan.planning.make_sailable import make_sailable
-from keelplan.planning.obvious import easing
+from keelplan.planning.obvious import easing, remedies
 from keelplan.planning.obvious.drafts import Draft, Drafts
 from keelplan.planning.obvious.timing import Style
 from keelplan.planning.ranking import Candidate, precedes
@@ -18,10 +18,10 @@ from keelplan.planning.repair.params import PARAMS
 
 # More than any fuel, and little enough beside the largest figure for fuel still to break a tie.
 PRICELESS = LARGEST / 1e6
-SLIDING_FIRST: list[easing.Remedy] = [easing.slide, easing.resize, easing.call_on_others, easing.drop]
-ELSEWHERE_FIRST: list[easing.Remedy] = [easing.load_elsewhere, easing.slide]
-OTHERS_FIRST: list[easing.Remedy] = [easing.call_on_others]
-TRIMMING_FIRST: list[easing.Remedy] = [easing.resize, easing.slide, easing.call_on_others, easing.drop]
+SLIDING_FIRST: list[easing.Remedy] = [remedies.slide, remedies.resize, remedies.call_on_others, remedies.drop]
+ELSEWHERE_FIRST: list[easing.Remedy] = [remedies.load_elsewhere, remedies.slide]
+OTHERS_FIRST: list[easing.Remedy] = [remedies.call_on_others]
+TRIMMING_FIRST: list[easing.Remedy] = [remedies.resize, remedies.slide, remedies.call_on_others, remedies.drop]
 
 
 class ObviousRepairs:

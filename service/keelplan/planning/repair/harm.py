@@ -30,7 +30,8 @@ class Harm:
     @cached_property
     def measurable(self) -> Sizes:
         """What `keelplan check` would report, and what else a repair must not give up."""
-        bench, forecast = self._bench, self.forecast
+        bench = self._bench
+        forecast = self.forecast
         sizes: Sizes = defaultdict(float)
         for violation in forecast.violations:
             # An order of no minimum has a violation of no size.
@@ -143,7 +144,8 @@ def _has_grown(sizes: Sizes, before: Sizes, tolerated: Sizes) -> bool:
 
 def _passed_by_call(forecast: Forecast, visit: Visit) -> Sizes:
     scenario = forecast.situation.scenario
-    call, hold = visit.call, visit.hold
+    call = visit.call
+    hold = visit.hold
     sizes = {"arrival": visit.leg.arrival - visit.planned, "misfit": sum(map(abs, hold.misfit.values()))}
     if order := forecast.situation.order_of(call):
         sizes["window"] = hours_outside(order, visit.start)

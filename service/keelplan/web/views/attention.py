@@ -9,7 +9,8 @@ from keelplan.web.views.causes import Causes
 from keelplan.web.views.models import Attention, Feed
 
 SHOWN_REMEDIES = 2
-WEATHER_HOURS, GAUGE_HOURS = 24, 48
+WEATHER_HOURS = 24
+GAUGE_HOURS = 48
 
 
 def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -> list[Attention]:
@@ -37,7 +38,8 @@ def attention_of(state: FleetState, proposal: Revision | None, causes: Causes) -
 
 def feeds_of(state: FleetState) -> list[Feed]:
     """One that has never been heard is not stale: the fleet may be run without it."""
-    situation, now = state.situation, state.situation.now
+    situation = state.situation
+    now = state.situation.now
     fix = _latest(state.tracking.last_heard().values())
     issued = [sea.issued for seas in situation.waves.cells.values() for sea in seas]
     forecast = _latest([*issued, *state.news.zone_times()])

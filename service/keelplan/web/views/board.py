@@ -20,7 +20,9 @@ SHOWN_REJECTIONS = 5
 
 
 def board_of(fleet: Fleet, in_force: Lineage, rejected: Iterable[Rejected]) -> Board:
-    state, forecast, current = fleet.state, fleet.forecast, current_plan(fleet)
+    state = fleet.state
+    forecast = fleet.forecast
+    current = current_plan(fleet)
     situation = state.situation
     proposal = awaited(state)
     ways: Ways = {}
@@ -41,7 +43,9 @@ def board_of(fleet: Fleet, in_force: Lineage, rejected: Iterable[Rejected]) -> B
 
 
 def trial_view(trial: Trial) -> TrialView:
-    state, forecast, revision = trial.fleet.state, trial.fleet.forecast, trial.result.revision
+    state = trial.fleet.state
+    forecast = trial.fleet.forecast
+    revision = trial.result.revision
     review = revision and review_of(state, forecast, Lineage(revision, state.in_force)).revised(standing="trial")
     review = review and review.revised(picture=beside_untried(review.picture, trial.without))
     return TrialView(

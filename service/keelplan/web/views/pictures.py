@@ -85,7 +85,8 @@ def _rows(
 def _forecast_stays(situation: Situation, voyage: list[Visit], ways: Ways | None) -> Iterator[Stay]:
     windows = _windows(situation, [visit.call for visit in voyage])
     for visit, window in zip(voyage, windows, strict=True):
-        leg, vessel = None, situation.scenario.vessel_by_id.get(visit.call.vessel)
+        leg = None
+        vessel = situation.scenario.vessel_by_id.get(visit.call.vessel)
         if vessel and visit.way:
             arrival = visit.start if visit.begun else visit.leg.arrival
             if arrival <= situation.now:  # The forecast does not say when a vessel that is there came.
@@ -98,16 +99,22 @@ def _forecast_stays(situation: Situation, voyage: list[Visit], ways: Ways | None
 
 def _planned_stays(situation: Situation, calls: list[Call]) -> Iterator[Stay]:
     vessel = situation.scenario.vessel_by_id.get(calls[0].vessel)
-    place, free, aboard = "", 0.0, 0.0
+    place = ""
+    free = 0.0
+    aboard = 0.0
     for call, window in zip(calls, _windows(situation, calls), strict=True):
-        start, leg = call.start_hours, None
+        start = call.start_hours
+        leg = None
         if vessel:
             if call is calls[0]:
-                free, aboard = situation.free_from(vessel), sum(vessel.first_cargo.values())
+                free = situation.free_from(vessel)
+                aboard = sum(vessel.first_cargo.values())
             way = situation.chart.way(leg_origin(vessel, place or start_place(vessel), call), call.port, call.route)
             if way and free < start:
                 leg = _leg(vessel, call, free, _arrival(vessel, call, way, free, start), aboard)
-        place, free, aboard = call.port, start + situation.call_hours(call), aboard + sum(call.moves.values())
+        place = call.port
+        free = start + situation.call_hours(call)
+        aboard = aboard + sum(call.moves.values())
         yield _stay(call, start, free, call.id in situation.begun, window, leg)
 
 

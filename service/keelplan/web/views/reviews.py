@@ -35,11 +35,14 @@ class Lineage:
 
 def review_of(state: FleetState, base: Forecast, lineage: Lineage, alternative: int | None = None) -> Review:
     """`base` is the forecast of the plan in force."""
-    revision, following = lineage.revision, lineage.following
-    standing, before = standing_of(state, revision, following), None
+    revision = lineage.revision
+    following = lineage.following
+    standing = standing_of(state, revision, following)
+    before = None
     plan = next((other.plan for other in revision.alternatives or () if other.number == alternative), revision.plan)
     if standing == "awaiting":
-        picture, before = forecast_picture(_forecast_of(base, plan), base.situation.plan, base), base
+        picture = forecast_picture(_forecast_of(base, plan), base.situation.plan, base)
+        before = base
     elif standing == "in_force":
         picture = picture_in_force(base, lineage)
     else:
@@ -126,9 +129,11 @@ def _is_known(base: Forecast, plan: list[Call]) -> bool:
 def _drift(scenario: Scenario, first: Revision | None, revision: Revision) -> Drift | None:
     if first is None:
         return None
-    agreed, guests = first.plan, scenario.guest_by_id
+    agreed = first.plan
+    guests = scenario.guest_by_id
     if scenario.rolling:  # Forgetting a call is no change to it.
-        kept, cutoff = {call.id for call in revision.plan}, revision.time - timedelta(scenario.rolling.keep_days)
+        kept = {call.id for call in revision.plan}
+        cutoff = revision.time - timedelta(scenario.rolling.keep_days)
         agreed = [call for call in agreed if call.id in kept or call.start >= cutoff]
     return Drift(
         since=first.number,

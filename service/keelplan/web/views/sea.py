@@ -16,7 +16,8 @@ MOST_CELLS = 20_000  # of a gridded forecast; the soonest are shown
 
 
 def sea_of(state: FleetState, forecast: Forecast, ways: Ways) -> Sea:
-    situation, now = forecast.situation, forecast.situation.now
+    situation = forecast.situation
+    now = forecast.situation.now
     cells = [
         (*centre_of(cell), sea.since, sea.until, sea.loss)
         for cell, seas in situation.waves.cells.items()

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from keelplan.web.pacing import Paced
+from keelplan.web.coalesce import Paced
 
 
 def test_those_who_ask_during_a_drawing_share_the_next_one():

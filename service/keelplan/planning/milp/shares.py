@@ -1,0 +1,40 @@
+"""How the best plan's figures divide between what a model decides and what lies outside it."""
+
+from collections.abc import Iterator
+
+from keelplan.forecast.cost import Charge, unserved_charge, visit_charge
+from keelplan.planning.milp.model import Model
+from keelplan.planning.milp.nodes import Node
+
+
+def cost_outside(model: Model) -> float:
+    """What has to be added to the model's own cost to give that of the whole plan."""
+    judge = model.frame.judge
+    best = model.frame.best
+    cost = judge.best.price
+    cost -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
+    for node, charge in _charges(model):
+        if node.fixed:
+            cost -= charge.fuel + charge.hire  # Only the leg into it is decided.
+            continue
+        cost -= charge.net
+        if node.current:
+            cost -= judge.windfalls.of_call(node.current.call)
+        if node.current and node.old:
+            days_moved = abs(node.current.planned - node.old.start_hours) / 24
+            cost -= best.situation.scenario.policy.move_cost_per_day * days_moved
+    return cost
+
+
+def miss_inside(model: Model) -> float:
+    """How badly the best plan lets down what is firm, as far as the model can change that."""
+    return model.frame.best.broken_promises + sum(charge.miss for node, charge in _charges(model) if not node.fixed)
+
+
+def _charges(model: Model) -> Iterator[tuple[Node, Charge]]:
+    situation = model.frame.best.situation
+    for node in model.frame.nodes:
+        if node.current:
+            yield node, visit_charge(situation, node.current)
+        elif node.order:
+            yield node, unserved_charge(situation, node.order.id)
