@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from math import inf
 from time import monotonic
 
 import pytest
@@ -12,11 +13,14 @@ from keelplan.planning import neighbourhoods
 from keelplan.planning.effort import Effort
 from keelplan.planning.methods import Methods
 from keelplan.planning.milp.stages import optimise
+from keelplan.planning.obvious.timing import Stop, Style
+from keelplan.planning.repair.calendar import Calendar
+from keelplan.planning.speeds import Crossing
 from keelplan.risk.simulation import simulate
 from keelplan.rules.support import support_of
 from support.builders import breakdown, order, scenario
 from support.deciding import CASES, CHANGES, changed, field_of
-from support.desk import Desk
+from support.desk import Desk, first_request, forecast_of
 from support.engines import bound_of, by_alns, by_milp, priced_by_alns
 from support.given_plans import PAIRS
 from support.risky import own_cost
@@ -145,3 +149,18 @@ def test_alns_charges_a_breach_for_a_wrong_quantity_and_a_firm_order_for_its_win
     )
     firm = scenario(orders=[due("O1", 100, 144, breach_cost=None, late_cost_per_day=1000, window_cost=500)])
     assert priced_by_alns(firm) == about(LEG + 1500)
+
+
+def test_the_obvious_repairs_weigh_fuel_a_move_and_a_windows_charges():
+    """The delivery moves by a day, to 18 hours after its window."""
+    request = first_request(scenario())
+    situation = forecast_of(scenario({"move_cost_per_day": 2400})).situation
+    bench = Methods(replace(request, situation=situation), lambda answer: None).judge.bench
+    delivery = situation.plan[1]
+    ever = (-inf, inf)
+    stop = Stop(bench, delivery, None, Calendar(bench, delivery, [], None), ever, aboard=100_000)
+    assert stop.score(delivery.start_hours + 24, Style(move=0, move_as_agreed=0, order=0), ever).money == about(
+        2400 + 750_000
+    )
+    sailing = Crossing(situation, situation.scenario.vessels[0], "A", "B").as_in(delivery, 0)
+    assert stop.fuel_cost(sailing, 0) == about(LEG)

@@ -16,7 +16,7 @@ from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.methods import Methods
 from support.desk import Desk, first_request
 from support.mixtures import mishap, mixture
-from support.worked import due, world
+from support.worked import due, ship, world
 
 METRICS = ["sp", "qd", "spv", "vd", "vdv", "shift", "cost"]
 
@@ -92,10 +92,12 @@ def main(problems):
         desk.send(mishap(seed))
         if request := desk.fleet.request():
             search(request, 6)
-    # Routes that are full to their last place, and more options than there is room for.
-    alns._longest_route = lambda encoding: 4
+    # Routes that are full to their last place or their last but one, and more options than there is room for.
     alns.MOST_OPTIONS = 2
-    search(first_request(world(orders=[due(f"O{n}", 144 + 300 * n, 300 + 300 * n) for n in range(3)])), 40)
+    orders = [due(f"O{n}", 144 + 300 * n, 300 + 300 * n) for n in range(5)]
+    for width in (3, 4):
+        alns._longest_route = lambda encoding, width=width: width
+        search(first_request(world([ship(), ship("V2")], orders)), 25)
 
 
 if __name__ == "__main__":
