@@ -17,6 +17,7 @@ from keelplan.planning.shuttles.kernels import layout, moves
 from keelplan.planning.shuttles.kernels.layout import NEVER, PLANT, LadenShip, Problem, Terms, TimedCall, records
 from keelplan.planning.shuttles.params import PARAMS
 from keelplan.planning.shuttles.shore import Shore, allocated_by_step, free_slots, shore_of
+from keelplan.rules.calendar import calendar_of
 from keelplan.rules.voyage import purchase_cost
 
 
@@ -81,7 +82,7 @@ class Shuttles:
                 call = call.revised(start=start)
             if carrier.id != was.vessel:
                 call = call.revised(vessel=carrier.id, speed_kn=None, route=None, cool_down=None)
-        cargo = {brief.product: row.size if row.port == PLANT else -row.size}
+        cargo = {brief.product: row.quantity if row.port == PLANT else -row.quantity}
         return call if call.moves == cargo else call.moving(cargo)
 
     def _voyage_cost(self) -> float:
@@ -104,7 +105,7 @@ class Shuttles:
         trips = [profile.trips[port] for profile in profiles]
         call_hours = min(trip.stay for trip in trips) * self.brief.grid.hours
         nearest = min(trip.out_steps for trip in trips)
-        breach_price = PARAMS.breach_steps * self.violation_penalty / profiles[0].kind.size
+        breach_price = PARAMS.breach_steps * self.violation_penalty / profiles[0].kind.quantity
         return shore_of(self.brief, self.brief.ports[port], call_hours, nearest, breach_price)
 
     def _laden_ships(self) -> list[LadenShip]:
@@ -159,7 +160,8 @@ class Shuttles:
             kinds_tried=self.carriers.kinds_tried,
             buyer=self.carriers.best_buyer(),
             is_repair=brief.judge is not None,
-            limits_loadings=brief.plant.slots is not None or bool(brief.plant.allocations),
+            limits_loadings=calendar_of(brief.plant, brief.situation.start).slots is not None
+            or bool(brief.plant.allocations),
             ships_at=ships_at,
             contracts_at=contracts_at,
             calls_at=contracts_at + contracts if limits_calls else 0,
