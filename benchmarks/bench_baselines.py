@@ -19,10 +19,10 @@ from keelplan.files.scenarios import scenario_text
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.generators.recipes import generate
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.make_sailable import make_sailable, with_speeds
 from keelplan.planning.ranking import precedes
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.runtime.codec import decode, encode
 from keelplan.runtime.solving.solver import Solver
 from planner import QUICK, plan
@@ -55,30 +55,30 @@ def breakdowns(fields, hours, needs_others):
         desk.send(event("vessel_outage", hour, (hour, hour + chance.randint(*hours)), vessel=chance.choice(vessels)))
         if request := desk.fleet.request():
             base = evaluate(request.situation)
-            judge = Judge(request, base)
-            judge.offer(make_sailable(base, base.situation.plan))
-            judge.offer(with_speeds(base, base.situation.plan, 0))
-            if bool(judge.best.forecast.violations) == needs_others:
+            pool = CandidatePool(request, base)
+            pool.offer(make_sailable(base, base.situation.plan))
+            pool.offer(with_speeds(base, base.situation.plan, 0))
+            if bool(pool.best.forecast.violations) == needs_others:
                 yield encode(request)
 
 
 def baseline(kind, request, seconds):
     """Building the model is not counted against it."""
-    base = evaluate(decode(Request, request).situation)
+    base = evaluate(decode(RepairRequest, request).situation)
     calls = kind(base).solve(seconds)
-    return encode(Answer(calls and with_speeds(base, calls, 0), "deadline"))
+    return encode(RepairResult(calls and with_speeds(base, calls, 0), "deadline"))
 
 
 def verdict(request, ours, theirs):
     """By limits, budget, metric and cost. A side with no plan in time has the plan in force, made possible."""
-    request = decode(Request, request)
+    request = decode(RepairRequest, request)
     base = evaluate(request.situation)
-    judge = Judge(request, base)
-    fallback = judge.offer(make_sailable(base, base.situation.plan))
-    mine = (ours and judge.offer(ours)) or fallback
-    other = (theirs and judge.offer(theirs)) or fallback
+    pool = CandidatePool(request, base)
+    fallback = pool.offer(make_sailable(base, base.situation.plan))
+    mine = (ours and pool.offer(ours)) or fallback
+    other = (theirs and pool.offer(theirs)) or fallback
     ranks = [
-        [*judge.limits(c), (not judge.fits(c) and request.metric != "cost", 0), (c.metric, 0), (c.cost.total, 1)]
+        [*pool.limits(c), (not pool.fits(c) and request.metric != "cost", 0), (c.metric, 0), (c.cost.total, 1)]
         for c in (other, mine)
     ]
     figures = (
@@ -98,18 +98,20 @@ def run():
             repairs.append((solver.solve(request, REPAIR_SECONDS).plan, perf_counter() - began))
     scenarios = [generate(group, 1) for group in GROUPS]
     routings = [plan(scenario, ROUTING_SECONDS) for scenario in scenarios]
-    blanks = [encode(Request(Situation.at_start(scenario), "cost", 0, Cost.of(), 1, "c")) for scenario in scenarios]
+    blanks = [
+        encode(RepairRequest(Situation.at_start(scenario), "cost", 0, Cost.of(), 1, "c")) for scenario in scenarios
+    ]
     with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
         coastal = [pool.submit(baseline, CoastalModel, request, COASTAL_SECONDS) for request in blanks]
         limits = [RETIMING_SECONDS] * RETIMINGS + [LNG_SECONDS] * DISRUPTIONS
         lng = [pool.submit(baseline, LngModel, *job) for job in zip(requests, limits, strict=True)]
         for group, request, ours, theirs in zip(GROUPS, blanks, routings, coastal, strict=True):
             calls = [Call.model_validate(call) for call in ours.revision["plan"]]
-            *_, figures = verdict(request, calls, decode(Answer, theirs.result()).plan)
+            *_, figures = verdict(request, calls, decode(RepairResult, theirs.result()).plan)
             yield f"{group}, {ours.seconds:.1f} s against {COASTAL_SECONDS} s: {figures}"
         verdicts = []
         for number, (request, (ours, seconds), theirs) in enumerate(zip(requests, repairs, lng, strict=True)):
-            no_worse, better, figures = verdict(request, ours, decode(Answer, theirs.result()).plan)
+            no_worse, better, figures = verdict(request, ours, decode(RepairResult, theirs.result()).plan)
             if number < RETIMINGS:
                 ratio = (
                     f"over {RETIMING_SECONDS / seconds:,.0f} times sooner"

@@ -9,7 +9,7 @@ from keelplan.forecast.situation import Situation
 from keelplan.generators.recipes import generate
 from keelplan.planning.compiling import is_compiled
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from planner import QUICK
 from support.loose_limits import LOOSE_LIMITS, with_loose_limit
 
@@ -20,7 +20,7 @@ LIBRARY_INSTANCE = "LR1_DR04_VC05_V17a"
 
 def planned(scenario):
     counted = scenario.revised(policy=scenario.policy.revised(iterations=ITERATIONS))
-    return solve(Request(Situation.at_start(counted), "cost", 0, Cost.of(), 3600, "c"))
+    return solve(RepairRequest(Situation.at_start(counted), "cost", 0, Cost.of(), 3600, "c"))
 
 
 def instances():

@@ -5,7 +5,7 @@ import pytest
 from keelplan.domain.plan import Call
 from keelplan.forecast import evaluator, purposes
 from keelplan.forecast.evaluator import evaluate
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Solved
 from support.builders import at, breakdown, deliver, event, fix, load, on_time, order, port, scenario, storm, tank
 from support.desk import Desk
@@ -31,7 +31,7 @@ def gist(forecast):
 
 
 def answer_with(desk, *calls):
-    desk.deliver(Solved(desk.ticket, Answer([Call.model_validate(call) for call in calls], "searched")))
+    desk.deliver(Solved(desk.ticket, RepairResult([Call.model_validate(call) for call in calls], "searched")))
 
 
 def test_an_outage_reaches_its_revision_in_three_evaluations(evaluations):

@@ -11,7 +11,7 @@ from keelplan.domain.outputs import to_json
 from keelplan.domain.scenario import Scenario
 from keelplan.fleet.decisions.advice import Advice
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Advised, Solved, encode
 from keelplan.runtime.core import Core
 from keelplan.runtime.offline.replay import Replay
@@ -193,7 +193,7 @@ def test_advice_survives_restarts_and_changes_no_other_output(steps):
         else:
             news = None if make == "repair" else make(hour)
             for desk in desks:
-                desk.send(news) if news else desk.deliver(Solved(desk.ticket or 0, Answer(None, "deadline")))
+                desk.send(news) if news else desk.deliver(Solved(desk.ticket or 0, RepairResult(None, "deadline")))
         journal, restarted.core = restarted.core.journals["test"], Core()
         assert restarted.core.restore("test", journal.snapshot, journal.tail) == []
     assert list(map(to_json, restarted.outputs)) == list(map(to_json, steady.outputs))

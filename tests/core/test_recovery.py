@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from keelplan.domain.outputs import to_json
 from keelplan.domain.scenario import Scenario
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime import core
 from keelplan.runtime.codec import Solved, encode, scenario_event
 from support.builders import (
@@ -54,7 +54,7 @@ def test_a_restart_after_every_event_changes_no_output(approval, steps):
         hour += gap
         news = make and make(hour)
         for desk in (steady, restarted):
-            desk.send(news) if news else desk.deliver(Solved(desk.ticket or 0, Answer(None, "deadline")))
+            desk.send(news) if news else desk.deliver(Solved(desk.ticket or 0, RepairResult(None, "deadline")))
         journal, restarted.core = restarted.core.journals["test"], core.Core()
         assert restarted.core.restore("test", journal.snapshot, journal.tail) == []
         assert restarted.view.number == steady.fleet.state.in_force.number

@@ -2,7 +2,7 @@
 
 import pytest
 
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Solved
 from keelplan.web.views.attention import attention_of
 from keelplan.web.views.causes import Causes
@@ -38,7 +38,7 @@ def searches(desk):
 
 def answer_with(desk, plan, outcome="searched"):
     base = desk.fleet.forecast
-    desk.deliver(Solved(desk.ticket, Answer(plan, outcome, faced=base.amounts, remaining=base.amounts)))
+    desk.deliver(Solved(desk.ticket, RepairResult(plan, outcome, faced=base.amounts, remaining=base.amounts)))
 
 
 def one_order_stays_late():

@@ -13,8 +13,8 @@ from keelplan.files.scenarios import scenario_text
 from keelplan.forecast.situation import Situation
 from keelplan.generators.recipes import generate
 from keelplan.planning.effort import Effort
-from keelplan.planning.methods import Methods
 from keelplan.planning.relaxation.flows import lower_bound
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.shaw import Item, Shaw
 from support.builders import breakdown, route, two_vessels
 from support.desk import Desk, first_request, forecast_of, planned
@@ -49,12 +49,12 @@ def test_each_method_keeps_to_the_budget(method, budget, vessel):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_searchs_own_cost_is_the_evaluators(seed):
-    methods = Methods(first_request(mixture(seed)), lambda answer: None)
-    alns = methods.new_alns()
-    methods.offer_calls(alns.run(Effort(monotonic() + 60, iterations=100), 100, "cost"))
-    cost = methods.judge.best.cost
+    context = SearchContext(first_request(mixture(seed)), lambda answer: None)
+    alns = context.new_alns()
+    context.offer_calls(alns.run(Effort(monotonic() + 60, iterations=100), 100, "cost"))
+    cost = context.pool.best.cost
     if not alns.work.score["violation"][0]:
-        assert methods.judge.keeps_limits()
+        assert context.pool.keeps_limits()
         assert alns.cost == pytest.approx(
             cost.total, abs=0.03 * (cost.operating + cost.holding + cost.penalties) + 1e-3 * cost.revenue
         )
@@ -146,6 +146,6 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
 
 
 def test_without_its_kernels_it_still_plans(monkeypatch):
-    monkeypatch.setattr(Methods, "has_kernels", lambda self: False)
+    monkeypatch.setattr(SearchContext, "has_kernels", lambda self: False)
     forecast = forecast_of(planned(generated("C1-90") | {"policy": {"iterations": 1}}, 20))
     assert len(forecast.unserved) == 0

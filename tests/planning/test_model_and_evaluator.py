@@ -7,7 +7,7 @@ from keelplan.fleet.state import FleetState
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.rules import RULES
 from keelplan.planning import neighbourhoods
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.measures import IMPOSSIBLE
 from keelplan.planning.milp.stages import optimise
 from keelplan.runtime.codec import decode, encode
@@ -23,9 +23,9 @@ SEEDS = range(SAMPLES)
 @pytest.mark.parametrize(("exact", "share"), [(True, 0.004), (False, 0.02)])
 def test_the_models_objective_is_the_evaluators_cost(seed, exact, share):
     request = first_request(mixture(seed + 1000 * exact, exact))
-    judge = Judge(request, evaluate(request.situation))
-    judge.offer([])
-    result = optimise(judge, neighbourhoods.whole(judge), monotonic() + 3, lambda: None)
+    pool = CandidatePool(request, evaluate(request.situation))
+    pool.offer([])
+    result = optimise(pool, neighbourhoods.whole(pool), monotonic() + 3, lambda: None)
     assert result.found, "the evaluator refused the model's plan"
     cost = result.found.cost
     assert not result.found.broken_rules

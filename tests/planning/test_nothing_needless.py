@@ -7,7 +7,7 @@ import pytest
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.whereabouts import with_plan
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.runtime.codec import decode, encode
 from support.desk import Desk, planned
 from support.faults import unhurried
@@ -64,7 +64,7 @@ def disrupted(seed):
         desk.repairs = False
         desk.send(mishap(100 * seed + attempt))
         if desk.ticket and not desk.fleet.request().offers:
-            return decode(Request, encode(desk.fleet.request()))
+            return decode(RepairRequest, encode(desk.fleet.request()))
     raise AssertionError("no mishap breaks this plan")
 
 

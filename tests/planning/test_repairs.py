@@ -1,7 +1,7 @@
 import pytest
 
 from keelplan.files.scenarios import example_text, parse_scenario
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Solved
 from support.builders import (
     breakdown,
@@ -152,7 +152,7 @@ def test_a_steady_stream_of_news_does_not_starve_publication():
 def test_without_a_solver_a_plan_that_can_be_sailed_is_still_published():
     desk = Desk(scenario(), repairs=False)
     desk.send(breakdown(1, 40))
-    desk.deliver(Solved(desk.ticket, Answer(None, "solver_failed")))
+    desk.deliver(Solved(desk.ticket, RepairResult(None, "solver_failed")))
     (revision,) = desk.revisions
     assert (desk.start("c1"), revision.remaining_violations, revision.proven_best) == (40, [], False)
     assert "The solver failed" in revision.summary

@@ -7,9 +7,9 @@ import pytest
 
 from keelplan.planning import ladder
 from keelplan.planning.effort import Effort, OutOfTimeError
-from keelplan.planning.methods import Methods
 from keelplan.planning.ranking import precedes
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
+from keelplan.planning.search_context import SearchContext
 from keelplan.runtime.codec import Solved, decode, encode
 from support.desk import Desk
 from support.faults import fault, unhurried
@@ -24,20 +24,20 @@ def dip():
 
 
 def request_of(desk):
-    return decode(Request, encode(desk.fleet.request()))
+    return decode(RepairRequest, encode(desk.fleet.request()))
 
 
 @pytest.fixture(scope="module")
 def finished(dip):
     """The search that nothing cut short, and each plan that it reported."""
     reported = []
-    methods = Methods(request_of(dip), reported.append)
-    assert ladder.search(methods) == "searched"
-    return methods, [answer.plan for answer in reported]
+    context = SearchContext(request_of(dip), reported.append)
+    assert ladder.search(context) == "searched"
+    return context, [answer.plan for answer in reported]
 
 
 def test_the_answer_does_not_depend_on_the_time_limit(dip, finished):
-    assert ladder.solve(replace(request_of(dip), seconds=9_000)).plan == finished[0].judge.best.plan
+    assert ladder.solve(replace(request_of(dip), seconds=9_000)).plan == finished[0].pool.best.plan
 
 
 @pytest.mark.parametrize("looks", [0, 12])
@@ -52,20 +52,20 @@ def test_a_search_that_the_clock_ends_says_so_and_has_a_plan_that_a_longer_one_p
 
     monkeypatch.setattr(Effort, "require_time", require_time)
     answer = ladder.solve(request_of(dip))
-    methods, reported = finished
+    context, reported = finished
     assert answer.outcome == "deadline"
     assert answer.remaining == {}
     assert answer.plan in reported
-    judge = methods.judge
-    short = next(candidate for candidate in judge.candidates if candidate.plan == answer.plan)
-    assert not precedes(judge.rank(short), judge.rank(judge.best))
+    pool = context.pool
+    short = next(candidate for candidate in pool.candidates if candidate.plan == answer.plan)
+    assert not precedes(pool.rank(short), pool.rank(pool.best))
 
 
 def test_with_no_answer_at_all_the_obvious_repair_is_published(finished):
     fields, events = fault("production-dip")
     desk = Desk(fields, repairs=False)
     desk.send(*events)
-    desk.deliver(Solved(desk.ticket, Answer(None, "deadline")))
+    desk.deliver(Solved(desk.ticket, RepairResult(None, "deadline")))
     (revision,) = desk.revisions
     assert revision.plan == finished[1][0]
     assert "ran out of time" in revision.summary

@@ -34,18 +34,18 @@ def short_anneals(monkeypatch):
     monkeypatch.setattr("keelplan.planning.shuttles.repair.PARAMS", replace(PARAMS, repair_iterations=3))
 
 
-def proposal(methods):
-    """The first plan as the annealing gives it, before the judge takes anything back."""
-    candidate = methods.judge.measure(anneal_loadings(methods)[0])
-    assert methods.judge.is_allowed(candidate)
+def proposal(context):
+    """The first plan as the annealing gives it, before the pool takes anything back."""
+    candidate = context.pool.measure(anneal_loadings(context)[0])
+    assert context.pool.is_allowed(candidate)
     return candidate
 
 
-def own_value(methods, change_cost):
-    """The annealing's value for the judge's best plan."""
-    shuttles = Shuttles(Brief(methods.base.situation, methods.judge))
+def own_value(context, change_cost):
+    """The annealing's value for the pool's best plan."""
+    shuttles = Shuttles(Brief(context.base.situation, context.pool))
     sequence = Sequence(shuttles, rows_of_best(shuttles), seed=0)
-    sequence.terms = with_change_prices(sequence.terms, methods.request, change_cost)
+    sequence.terms = with_change_prices(sequence.terms, context.request, change_cost)
     sequence.back_to_best()
     return sequence.plan.totals.sum()
 
@@ -67,10 +67,10 @@ def test_it_gives_the_same_answer_every_time():
 
 
 def test_the_clock_ends_it_with_an_error():
-    methods = methods_after(in_force(vessels=SPARE), V1_OUT)
-    methods.effort = replace(methods.effort, until=0)
+    context = methods_after(in_force(vessels=SPARE), V1_OUT)
+    context.effort = replace(context.effort, until=0)
     with pytest.raises(OutOfTimeError):
-        anneal_loadings(methods)
+        anneal_loadings(context)
 
 
 @pytest.mark.parametrize(
@@ -82,33 +82,33 @@ def test_the_clock_ends_it_with_an_error():
     ],
 )
 def test_it_prices_a_repair_as_the_evaluator_does_with_its_changes_on_top(fields, carrier, changes):
-    methods = methods_after(fields, V1_OUT)
-    methods.offer_calls(proposal(methods).plan)
-    best = methods.judge.best
+    context = methods_after(fields, V1_OUT)
+    context.offer_calls(proposal(context).plan)
+    best = context.pool.best
     assert carriers(best)["D3"] == carrier
     assert best.changes == changes
-    assert own_value(methods, 0.0) == pytest.approx(best.price, abs=0.05)
-    assert own_value(methods, 1000.0) == pytest.approx(best.price + 1000 * changes, abs=0.05)
+    assert own_value(context, 0.0) == pytest.approx(best.price, abs=0.05)
+    assert own_value(context, 1000.0) == pytest.approx(best.price + 1000 * changes, abs=0.05)
 
 
 def test_a_move_and_an_order_let_down_have_their_prices():
     fields = in_force({"move_cost_per_day": 700, "metric": "shift"})
     fields = changed(fields, {"orders.0.grace_hours": 240, "orders.2.grace_hours": 240})
     # V1 is laden and at sea. It delivers three days late, which is outside the window, and loads again a day late.
-    methods = methods_after(fields, breakdown(24 * 4, 24 * 7))
-    best = methods.judge.best
+    context = methods_after(fields, breakdown(24 * 4, 24 * 7))
+    best = context.pool.best
     assert (best.stability.shift_hours, best.changes, best.orders_let_down) == (24 * 5, 3, 1)
-    value = best.price + methods.judge.ranking.order_worth
-    assert own_value(methods, 0.0) == pytest.approx(value, abs=0.05)
-    assert own_value(methods, 1000.0) == pytest.approx(value + 1000 * (3 + 5 * PARAMS.shift_as_metric), abs=0.05)
+    value = best.price + context.pool.ranking.order_worth
+    assert own_value(context, 0.0) == pytest.approx(value, abs=0.05)
+    assert own_value(context, 1000.0) == pytest.approx(value + 1000 * (3 + 5 * PARAMS.shift_as_metric), abs=0.05)
 
 
 def test_an_order_that_is_given_up_costs_its_breach_and_the_allowance():
-    methods = methods_after(changed(in_force(), {"orders.2.breach_cost": 1000, "ports.1.most_calls": 2}), V1_OUT)
-    methods.offer_calls(proposal(methods).plan)
-    best = methods.judge.best
+    context = methods_after(changed(in_force(), {"orders.2.breach_cost": 1000, "ports.1.most_calls": 2}), V1_OUT)
+    context.offer_calls(proposal(context).plan)
+    best = context.pool.best
     assert best.forecast.unserved == ["O3"]
-    assert own_value(methods, 0.0) == pytest.approx(best.price + methods.judge.ranking.order_worth, abs=0.05)
+    assert own_value(context, 0.0) == pytest.approx(best.price + context.pool.ranking.order_worth, abs=0.05)
 
 
 def test_a_charter_is_not_hired_to_carry_cargo_past_the_end():
@@ -119,9 +119,9 @@ def test_a_charter_is_not_hired_to_carry_cargo_past_the_end():
     fields = changed(fields, {"ports.0.tanks": [plant], "ports.1.tanks": [customer], "ports.1.most_calls": 3})
     more = event("production", 24 * 30, port="A", product="LNG", rate_per_day=40_000)
     out = [breakdown(24 * 30, 24 * 50, ship) for ship in ("V1", "V2")]
-    methods = methods_after(fields, *out, more)
-    assert methods.judge.best.cost.total > 10_000_000
-    assert anneal_loadings(methods) == []
+    context = methods_after(fields, *out, more)
+    assert context.pool.best.cost.total > 10_000_000
+    assert anneal_loadings(context) == []
 
 
 def test_it_takes_no_windfall():
@@ -138,13 +138,13 @@ def test_a_new_lifting_keeps_its_notice_and_avoids_an_outage():
     fields = changed(fields, {"ports.0.tanks": [tank(150_000, 300_000, 10_000)]})
     more = event("production", 24 * 20, port="A", product="LNG", rate_per_day=15_000)
     closed = event("port_outage", 24 * 20, (24 * 27, 24 * 40), port="A")
-    methods = methods_after(fields, more, closed)
-    found = proposal(methods)
+    context = methods_after(fields, more, closed)
+    found = proposal(context)
     (lifting,) = [call for call in found.plan if call.vessel == "Spot"]
     assert 24 * 25 <= hour_of(lifting.start) < 24 * 27
     assert not found.forecast.violations
-    methods.offer_calls(found.plan)
-    assert own_value(methods, 1000.0) == pytest.approx(methods.judge.best.price + 1000, abs=0.05)
+    context.offer_calls(found.plan)
+    assert own_value(context, 1000.0) == pytest.approx(context.pool.best.price + 1000, abs=0.05)
 
 
 @pytest.mark.parametrize(("pin", "changed_call"), [(None, "S1"), ("call", "L3")])
@@ -163,8 +163,8 @@ def test_it_leaves_a_pinned_call_alone(pin, changed_call):
 def test_it_does_not_move_a_pinned_loading_to_keep_a_window(pin, kept):
     """V2 can still make its loading, but then delivers late."""
     fields = changed(in_force(), {"plan.2.pin": pin, "orders.1.grace_hours": 240, "orders.1.late_cost_per_day": 5e5})
-    methods = methods_after(fields, breakdown(24 * 2, 24 * 15, "V2") | {"from": at(24 * 11)})
-    changes = [methods.judge.measure(plan).differences for plan in anneal_loadings(methods)]
+    context = methods_after(fields, breakdown(24 * 2, 24 * 15, "V2") | {"from": at(24 * 11)})
+    changes = [context.pool.measure(plan).differences for plan in anneal_loadings(context)]
     assert all(name != "L2" for own in changes for name, _ in own) == kept
 
 

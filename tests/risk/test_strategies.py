@@ -9,10 +9,10 @@ from pydantic import ValidationError
 from keelplan.domain.robustness import Robustness
 from keelplan.forecast.buffers import buffers_of
 from keelplan.planning.effort import Effort
-from keelplan.planning.methods import Methods
 from keelplan.planning.milp.program import total, value
 from keelplan.planning.milp.stages import Stages, build
 from keelplan.planning.neighbourhoods import Neighbourhood
+from keelplan.planning.search_context import SearchContext
 from support.builders import breakdown, deliver, hour_of, load, order, port, scenario, tank, two_vessels
 from support.desk import Desk, first_request, forecast_of, planned
 from support.mixtures import mixture
@@ -116,9 +116,9 @@ def test_the_model_prices_the_buffers_as_the_judge_does(seed):
     fields, wishes = mixture(seed, True), {"extra_sailing_share": 0.3, "late_arrival_cost_per_day": 1000}
     wishes |= {"extra_heel_share": 1, "buffer_cost_per_day": 10_000}
     request = first_request(fields | {"policy": fields["policy"] | {"robustness": wishes}})
-    methods = Methods(request, lambda answer: None)
-    methods.construct(Effort(inf))
-    model = build(methods.judge, Neighbourhood(tuple(methods.base.voyages), reach_hours=48, reroute=False))
+    context = SearchContext(request, lambda answer: None)
+    context.construct(Effort(inf))
+    model = build(context.pool, Neighbourhood(tuple(context.base.voyages), reach_hours=48, reroute=False))
     found = Stages(model, lambda: None).solve(monotonic() + 120).found
     assert found.exposure > 0
     assert value(total(model.exposure)) == pytest.approx(found.exposure, abs=300)

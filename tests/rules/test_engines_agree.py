@@ -11,10 +11,10 @@ from keelplan.domain.uncertainty import Uncertainty
 from keelplan.forecast.evaluator import evaluate
 from keelplan.planning import neighbourhoods
 from keelplan.planning.effort import Effort
-from keelplan.planning.methods import Methods
 from keelplan.planning.milp.stages import optimise
 from keelplan.planning.obvious.timing import Stop, Style
 from keelplan.planning.repair.calendar import Calendar
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.speeds import Crossing
 from keelplan.risk.simulation import simulate
 from keelplan.rules.support import support_of
@@ -126,10 +126,10 @@ def test_moving_a_call_has_its_price_in_the_model_and_in_alns(per_day):
     fields = scenario(policy, vessels=world()["vessels"], orders=[order("O1", 156, 200)])
     desk = Desk(fields, repairs=False)
     desk.send(breakdown(0, 48))
-    methods = Methods(replace(desk.fleet.request(), as_in_the_papers=True), lambda answer: None)
-    alns = methods.new_alns()
+    context = SearchContext(replace(desk.fleet.request(), as_in_the_papers=True), lambda answer: None)
+    alns = context.new_alns()
     alns.run(Effort(monotonic() + 600, 100), 100, "cost")
-    result = optimise(methods.judge, neighbourhoods.whole(methods.judge), monotonic() + 600, lambda: None)
+    result = optimise(context.pool, neighbourhoods.whole(context.pool), monotonic() + 600, lambda: None)
     assert result.modelled_cost == about(LEG + 2 * per_day)
     assert alns.work.score["cost"][0] == about(LEG + per_day)  # It takes the loading for a new one.
 
@@ -155,7 +155,7 @@ def test_the_obvious_repairs_weigh_fuel_a_move_and_a_windows_charges():
     """The delivery moves by a day, to 18 hours after its window."""
     request = first_request(scenario())
     situation = forecast_of(scenario({"move_cost_per_day": 2400})).situation
-    bench = Methods(replace(request, situation=situation), lambda answer: None).judge.bench
+    bench = SearchContext(replace(request, situation=situation), lambda answer: None).pool.bench
     delivery = situation.plan[1]
     ever = (-inf, inf)
     stop = Stop(bench, delivery, None, Calendar(bench, delivery, [], None), ever, aboard=100_000)

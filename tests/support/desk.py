@@ -7,7 +7,7 @@ from keelplan.fleet.view import current_plan
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 from keelplan.runtime.core import Core
 from keelplan.runtime.solving.advising import advise
@@ -20,7 +20,7 @@ def forecast_of(fields):
 
 def first_request(fields, seconds=20):
     situation = Situation.at_start(Scenario.model_validate(fields | {"plan": []}))
-    return Request(situation, "cost", 0, Cost.of(), seconds, "c")
+    return RepairRequest(situation, "cost", 0, Cost.of(), seconds, "c")
 
 
 def planned(fields, seconds=20):
@@ -45,7 +45,7 @@ class Desk:
         return statuses
 
     def solve(self):
-        return Solved(self.ticket, solve(decode(Request, encode(self.fleet.request()))))
+        return Solved(self.ticket, solve(decode(RepairRequest, encode(self.fleet.request()))))
 
     def deliver(self, solved):
         self.outputs += self.core.answer(self.name, solved)

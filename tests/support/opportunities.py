@@ -1,6 +1,6 @@
 """Fleets with money left on the table."""
 
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Solved
 from support.builders import at, event, port, scenario, tank
 from support.desk import Desk
@@ -18,7 +18,7 @@ def unsold_cargo(policy=None, level=200_000, **fields):
 def leave_as_it_is(desk):
     """Answers the search that the fleet is waiting for."""
     base = desk.fleet.forecast
-    desk.deliver(Solved(desk.ticket, Answer(base.situation.plan, "searched", remaining=base.amounts)))
+    desk.deliver(Solved(desk.ticket, RepairResult(base.situation.plan, "searched", remaining=base.amounts)))
 
 
 def look(desk, hour):

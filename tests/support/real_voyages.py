@@ -10,7 +10,7 @@ from typing import NamedTuple
 from keelplan.domain.scenario import Scenario
 from keelplan.fleet.tracking.map_matching import SAME_SPOT_NM
 from keelplan.forecast.eta import Sighted
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.runtime.offline.replay import Replay
 from keelplan.sea.geo import distance_nm
 from keelplan.sea.lanes import lane_between
@@ -93,7 +93,7 @@ def booked(fixes, terms):
     }
 
 
-def replayed(fixes, terms, solve: Callable[[Request], Answer]):
+def replayed(fixes, terms, solve: Callable[[RepairRequest], RepairResult]):
     """As `keelplan replay` would. None if the ship could never have made the slot."""
     fixes = from_departure(fixes)
     fields = booked(fixes, terms)

@@ -7,7 +7,7 @@ from math import inf
 from keelplan.domain.scenario import Scenario
 from keelplan.forecast.situation import Situation
 from keelplan.planning.effort import Effort
-from keelplan.planning.methods import Methods
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.shuttles.brief import Brief
 from keelplan.planning.shuttles.encoding import Shuttles
 from keelplan.planning.shuttles.search import Annealer
@@ -178,9 +178,9 @@ def methods_after(fields, *events):
     """The search as the fleet would ask for it after this news, with the plan in force made possible."""
     desk = Desk(fields, repairs=False)
     desk.send(*events)
-    methods = Methods(replace(desk.fleet.request(), seconds=3600), lambda answer: None)
-    methods.offer_calls(methods.base.situation.plan)
-    return methods
+    context = SearchContext(replace(desk.fleet.request(), seconds=3600), lambda answer: None)
+    context.offer_calls(context.base.situation.plan)
+    return context
 
 
 CHARTER = shuttle("V9", start=None, charter={"cost_per_day": 40_000, "fee": 30_000, "notice_hours": 48})

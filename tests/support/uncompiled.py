@@ -13,7 +13,7 @@ import numpy as np
 from keelplan.planning.alns import search as alns
 from keelplan.planning.effort import Effort
 from keelplan.planning.make_sailable import make_sailable
-from keelplan.planning.methods import Methods
+from keelplan.planning.search_context import SearchContext
 from support.desk import Desk, first_request
 from support.mixtures import mishap, mixture
 from support.worked import due, ship, world
@@ -74,13 +74,13 @@ def uncompiled(kernel):
 
 
 def search(request, iterations):
-    methods = Methods(request, lambda answer: None)
-    methods.judge.offer(make_sailable(methods.base, request.situation.plan))
-    searching = methods.new_alns()
+    context = SearchContext(request, lambda answer: None)
+    context.pool.offer(make_sailable(context.base, request.situation.plan))
+    searching = context.new_alns()
     if not searching:
         return []
     plan = searching.run(Effort(monotonic() + 600, iterations), iterations, request.metric)
-    return [call.model_dump(mode="json") for call in make_sailable(methods.base, plan)]
+    return [call.model_dump(mode="json") for call in make_sailable(context.base, plan)]
 
 
 def main(problems):

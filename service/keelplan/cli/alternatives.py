@@ -22,7 +22,7 @@ from keelplan.planning.alternatives import Alternative, stability_metric
 from keelplan.planning.alternatives import alternatives as find_alternatives
 from keelplan.planning.matrix import METRICS, Matrix, matrix_of
 from keelplan.planning.obstacles import explained
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.risk.plotting import plot, require_plot
 from keelplan.risk.simulation.report import table
 from keelplan.runtime.codec import scenario_event
@@ -74,7 +74,7 @@ def _note(text: str) -> None:
     render.show(text, sys.stderr)
 
 
-def _after_the_news(scenario: Scenario, options: Namespace) -> Request:
+def _after_the_news(scenario: Scenario, options: Namespace) -> RepairRequest:
     """The repair that the feeds call for. All their news is one disruption: nothing is repaired on the way."""
     core = Core()
     name = scenario.fleet

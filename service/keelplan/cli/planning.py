@@ -24,7 +24,7 @@ from keelplan.fleet.decisions.answers import best_at_hand
 from keelplan.fleet.decisions.revisions import VERDICTS, write_revision
 from keelplan.fleet.outbox import derived_id
 from keelplan.forecast.evaluator import Forecast, evaluate
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.runtime.codec import encode
 from keelplan.runtime.solving.solver import Solver
 
@@ -45,7 +45,7 @@ def plan(options: Namespace) -> int:
         given = forecast_of(scenario, options.scenario)
         seconds = max(options.time_limit - process_time(), options.time_limit / 2)
         base = forecast_of(with_options(scenario.revised(plan=[]), options), options.scenario)
-        request = Request(base.situation, "cost", 0, Cost.of(), seconds, "c", wants_bound=True)
+        request = RepairRequest(base.situation, "cost", 0, Cost.of(), seconds, "c", wants_bound=True)
         answer = _best_until_interrupted(solver, base, request)
     if answer.plan is None:
         answer = best_at_hand(base, request, answer)
@@ -72,11 +72,11 @@ def _kind(output: str) -> str:
     return "xlsx" if output.lower().endswith(".xlsx") else "json"
 
 
-def _best_until_interrupted(solver: Solver, base: Forecast, request: Request) -> Answer:
-    latest = Answer(None, "deadline")
+def _best_until_interrupted(solver: Solver, base: Forecast, request: RepairRequest) -> RepairResult:
+    latest = RepairResult(None, "deadline")
     with _progress(request.seconds) as show:
 
-        def note(answer: Answer) -> None:
+        def note(answer: RepairResult) -> None:
             nonlocal latest
             latest = answer
             show(f"cost {figure(answer.cost or 0)}, violations {len(answer.remaining)}")
@@ -119,7 +119,7 @@ def _gap(revision: Revision) -> str:
     return f" No plan costs less than {figure(bound)}{share}."
 
 
-def _numbered(answer: Answer) -> list[Call]:
+def _numbered(answer: RepairResult) -> list[Call]:
     """The calls with ids in time order. The ids are equally wide, so calls that start together keep their order."""
     calls = in_time_order(answer.plan or [])
     width = len(str(len(calls)))

@@ -22,7 +22,7 @@ from keelplan.fleet.state import FleetState
 from keelplan.fleet.tracking.tracking import Fix, Tracking
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.situation import Situation
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 
 Status = Literal["accepted", "duplicate", "ignored", "stranger", "rejected"]
 
@@ -111,11 +111,11 @@ class Fleet:
         self.state.memory.remember_other(event.id)
         return status
 
-    def request(self) -> Request | None:
+    def request(self) -> RepairRequest | None:
         """The repair that `ticket` stands for. It shares the live situation: serialise or solve it at once."""
         return self._decisions.request()
 
-    def answer(self, ticket: int, answer: Answer) -> None:
+    def answer(self, ticket: int, answer: RepairResult) -> None:
         if ticket != self.ticket:
             return
         self._decisions.take_answer(answer)

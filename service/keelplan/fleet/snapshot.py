@@ -23,7 +23,7 @@ from keelplan.fleet.tracking.state import TrackingState
 from keelplan.fleet.tracking.tracker import Tracker
 from keelplan.forecast.cost import Charge
 from keelplan.forecast.situation import Situation
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Snapshot:
     outlook: Outlook = field(default_factory=Outlook)
     undisturbed_calls: dict[str, Charge] = field(default_factory=dict)
     obstacles: dict[str, str] = field(default_factory=dict)
-    turned_down: Answer | None = None
+    turned_down: RepairResult | None = None
     opportunities: OpportunityBook = field(default_factory=OpportunityBook)
     unscheduled: dict[str, Unscheduled] = field(default_factory=dict)
 

@@ -9,18 +9,18 @@ from keelplan.domain.base import LARGEST
 from keelplan.domain.outputs import Cost, Stability
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Metric
+from keelplan.planning.candidate_pool import NOTABLE_SHARE
 from keelplan.planning.effort import SHORTEST_SECONDS
-from keelplan.planning.judge import NOTABLE_SHARE
 from keelplan.planning.ladder import search
-from keelplan.planning.methods import Methods
 from keelplan.planning.obvious.repairs import ObviousRepairs
 from keelplan.planning.ranking import Candidate
-from keelplan.planning.request import Answer, Outcome, Request
+from keelplan.planning.request import Outcome, RepairRequest, RepairResult
+from keelplan.planning.search_context import SearchContext
 
 
 @dataclass(frozen=True)
 class Alternative:
-    answer: Answer  # as from a repair, so the fleet can check and publish it like any other
+    answer: RepairResult  # as from a repair, so the fleet can check and publish it like any other
     cost: Cost
     stability: Stability
     changes: int
@@ -28,7 +28,7 @@ class Alternative:
 
 
 def alternatives(
-    request: Request,
+    request: RepairRequest,
     most: int = 4,
     known: Iterable[list[Call]] = (),
     report: Callable[[list[Alternative]], None] = lambda found: None,
@@ -51,7 +51,7 @@ def alternatives(
     return front.shortlist(most)
 
 
-def stability_metric(request: Request) -> Metric:
+def stability_metric(request: RepairRequest) -> Metric:
     """What `most stable` means for it."""
     return next(
         metric for metric in (request.metric, request.situation.scenario.policy.metric, "sp") if metric != "cost"
@@ -59,36 +59,34 @@ def stability_metric(request: Request) -> Metric:
 
 
 class _Front:
-    def __init__(self, request: Request, known: Iterable[list[Call]]) -> None:
+    def __init__(self, request: RepairRequest, known: Iterable[list[Call]]) -> None:
         self.request = request
         self._steady = replace(request, metric=stability_metric(request))
-        self.judge = Methods(self._steady, lambda answer: None).judge
+        self.pool = SearchContext(self._steady, lambda answer: None).pool
         if self._steady.is_sparing:
-            ObviousRepairs(self.judge).offer_all()
-        taken = [self.judge.offer(plan, has_margin=True) for plan in known]
+            ObviousRepairs(self.pool).offer_all()
+        taken = [self.pool.offer(plan, has_margin=True) for plan in known]
         self.has_known = any(taken)
         self._outcomes: list[tuple[list[Call], Outcome]] = []
         self._limits_tried: list[float] = []
 
-    def within(self, limit: float) -> Request:
+    def within(self, limit: float) -> RepairRequest:
         # A spot order is only worth a change if it gains something.
-        return replace(
-            self._steady, cost_limit=min(limit, self.judge.base.cost.total) if self.request.offers else limit
-        )
+        return replace(self._steady, cost_limit=min(limit, self.pool.base.cost.total) if self.request.offers else limit)
 
-    def search(self, request: Request) -> None:
-        methods = Methods(request, lambda answer: None)
+    def search(self, request: RepairRequest) -> None:
+        context = SearchContext(request, lambda answer: None)
         for candidate in self._undominated():
-            methods.judge.offer(candidate.plan, candidate.has_margin, candidate.gap)
-        outcome = search(methods)
-        self._outcomes.append((methods.judge.best.plan, outcome))
-        for candidate in methods.judge.candidates:
-            self.judge.offer(candidate.plan, candidate.has_margin, candidate.gap)
+            context.pool.offer(candidate.plan, candidate.has_margin, candidate.gap)
+        outcome = search(context)
+        self._outcomes.append((context.pool.best.plan, outcome))
+        for candidate in context.pool.candidates:
+            self.pool.offer(candidate.plan, candidate.has_margin, candidate.gap)
         if request.metric == self.request.metric == "cost":
             # The policy would publish this plan, with the savings that a repair leaves out.
-            self.judge.take_as_it_is(methods.judge.best.plan)
+            self.pool.take_as_it_is(context.pool.best.plan)
 
-    def cheapest_again(self) -> Request | None:
+    def cheapest_again(self) -> RepairRequest | None:
         """Once: the most stable of the repairs that cost next to the least. A search for cost minds no metric."""
         front = self._undominated()
         if self._limits_tried or len(front) == 1:
@@ -96,7 +94,7 @@ class _Front:
         self._limits_tried.append(front[-1].cost.total + self._notable)
         return self.within(self._limits_tried[-1])
 
-    def next_between(self) -> Request | None:
+    def next_between(self) -> RepairRequest | None:
         """The most stable repair for a cost in the middle of the widest range that no search has covered."""
         ranges = [
             (max([cheaper.cost.total, *(t for t in self._limits_tried if t < dearer.cost.total)]), dearer.cost.total)
@@ -117,18 +115,18 @@ class _Front:
             order = [*sorted(savings, key=savings.__getitem__), 0, len(kept) - 1]
             del kept[next(i for i in order if kept[i] is not chosen)]
         return [
-            Alternative(self.judge.answer(self._outcome(c), c), c.cost, c.stability, c.changes, c is chosen)
+            Alternative(self.pool.answer(self._outcome(c), c), c.cost, c.stability, c.changes, c is chosen)
             for c in kept
         ]
 
     @property
     def _notable(self) -> float:
-        return NOTABLE_SHARE * self.judge.best.cost.operating + 1e-3
+        return NOTABLE_SHARE * self.pool.best.cost.operating + 1e-3
 
     def _recommended(self) -> Candidate:
         if self.request.metric == "cost":
-            return min(self.judge.candidates, key=lambda c: (round(c.weighed_cost, 2), _unsteadiness(c)))
-        return self.judge.best
+            return min(self.pool.candidates, key=lambda c: (round(c.weighed_cost, 2), _unsteadiness(c)))
+        return self.pool.best
 
     def _undominated(self) -> list[Candidate]:
         chosen = self._recommended()
@@ -137,7 +135,7 @@ class _Front:
         def order(c: Candidate) -> tuple[object, ...]:
             return _unsteadiness(c), c is not chosen, not c.has_margin, c.weighed_cost
 
-        for candidate in sorted(self.judge.candidates, key=order):
+        for candidate in sorted(self.pool.candidates, key=order):
             if kept and _unsteadiness(candidate) == _unsteadiness(kept[-1]):
                 continue
             if candidate is chosen:

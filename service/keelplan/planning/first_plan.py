@@ -1,4 +1,4 @@
-"""A plan from nothing, as a list of named stages. Each offers what it finds to the judge."""
+"""A plan from nothing, as a list of named stages. Each offers what it finds to the pool."""
 
 import logging
 from collections.abc import Callable
@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from keelplan.domain.plan import Call
 from keelplan.planning import neighbourhoods
 from keelplan.planning.effort import Effort, meanwhile
-from keelplan.planning.methods import Methods
 from keelplan.planning.request import Outcome
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.shuttles.scope import reason_against
 
 if TYPE_CHECKING:
@@ -60,18 +60,18 @@ class FirstPlanParams:
 PARAMS = FirstPlanParams()
 
 
-def plan_from_nothing(methods: Methods) -> Outcome | None:
+def plan_from_nothing(context: SearchContext) -> Outcome | None:
     """None unless a stage knows better than the clock how the search ended."""
-    return _FirstPlan(methods).run()
+    return _FirstPlan(context).run()
 
 
 class _FirstPlan:
-    def __init__(self, methods: Methods) -> None:
-        self._methods = methods
-        self._judge = methods.judge
-        self._method = methods.policy.method
-        self._has_kernels = methods.has_kernels()
-        self._bound = self._start_bound() if methods.request.wants_bound else None
+    def __init__(self, context: SearchContext) -> None:
+        self._context = context
+        self._pool = context.pool
+        self._method = context.policy.method
+        self._has_kernels = context.has_kernels()
+        self._bound = self._start_bound() if context.request.wants_bound else None
         self._is_done = False
         self._outcome: Outcome | None = None
 
@@ -85,21 +85,21 @@ class _FirstPlan:
         )
         for name, stage in stages:
             if not self._is_done:
-                self._judge.stage = name
+                self._pool.stage = name
                 stage()
-        if self._bound and self._has_bound(self._methods.effort):
+        if self._bound and self._has_bound(self._context.effort):
             self._bound.result()  # It raises what went wrong.
         return self._outcome
 
     def _construct(self) -> None:
         if not self._has_kernels:
-            self._methods.construct(self._methods.effort.part(PARAMS.construction_share))
+            self._context.construct(self._context.effort.part(PARAMS.construction_share))
 
     def _anneal_loadings(self) -> None:
-        methods = self._methods
+        context = self._context
         if self._method != "auto":
             return
-        reason = reason_against(methods.base.situation, is_repair=False)
+        reason = reason_against(context.base.situation, is_repair=False)
         if reason or not self._has_kernels:
             log.info("the loadings are not annealed: %s", reason or "the searches are not compiled yet")
             return
@@ -107,11 +107,11 @@ class _FirstPlan:
         from keelplan.planning.shuttles.encoding import Shuttles
         from keelplan.planning.shuttles.search import Annealer
 
-        shuttles = Shuttles(Brief(methods.base.situation))
+        shuttles = Shuttles(Brief(context.base.situation))
         is_exact = shuttles.has_fixed_speeds() and shuttles.has_exact_legs()
-        offer = self._offer_as_timed if is_exact else methods.offer_calls
-        seeds = [methods.random.getrandbits(32) for _ in range(3)]
-        draft, first, second = (Annealer(shuttles, seed, methods.request.id_prefix) for seed in seeds)
+        offer = self._offer_as_timed if is_exact else context.offer_calls
+        seeds = [context.random.getrandbits(32) for _ in range(3)]
+        draft, first, second = (Annealer(shuttles, seed, context.request.id_prefix) for seed in seeds)
         effort = self._annealing_effort(shuttles)
         other = self._on_second_core(effort, partial(second.run, effort))
         if effort.seconds > PARAMS.drafts_in_time * PARAMS.draft_seconds and not effort.iterations:
@@ -120,7 +120,7 @@ class _FirstPlan:
         offer(first.run(effort, offer))
         if plan := other.result():
             offer(plan)
-        self._is_done = is_exact and self._judge.keeps_limits() and not methods.is_small()
+        self._is_done = is_exact and self._pool.keeps_limits() and not context.is_small()
 
     def _annealing_effort(self, shuttles: "Shuttles") -> Effort:
         share = PARAMS.annealing_share
@@ -129,73 +129,73 @@ class _FirstPlan:
         elif shuttles.has_fixed_speeds() and not shuttles.brief.orders:
             share = 1
         kept_back = PARAMS.seconds_per_ship_step * len(shuttles.carriers.ships) * shuttles.brief.grid.horizon
-        effort = self._methods.effort
+        effort = self._context.effort
         return replace(effort, until=effort.until - kept_back).part(share)
 
     def _offer_as_timed(self, plan: list[Call]) -> None:
         """There are no speeds to set, which saves time on a large plan."""
-        if self._judge.offer(plan):
-            self._methods.progress()
+        if self._pool.offer(plan):
+            self._context.progress()
         else:
-            self._methods.offer_calls(plan)
+            self._context.offer_calls(plan)
 
     def _search_routes(self) -> None:
-        methods = self._methods
-        if not self._has_kernels or (self._method != "alns" and self._judge.best.plan):
+        context = self._context
+        if not self._has_kernels or (self._method != "alns" and self._pool.best.plan):
             return
-        effort = methods.effort.part(PARAMS.alns_share)
-        first = methods.new_alns()
-        second = methods.new_alns()
+        effort = context.effort.part(PARAMS.alns_share)
+        first = context.new_alns()
+        second = context.new_alns()
         if not (first and second):
             return
-        methods.offer_calls(first.run(effort, 1, "cost"))
+        context.offer_calls(first.run(effort, 1, "cost"))
         iterations = _iterations(first, effort)
         other = self._on_second_core(effort, partial(second.run, effort, iterations, "cost"))
-        methods.offer_calls(first.run(effort, iterations, "cost", found=methods.offer_calls))
+        context.offer_calls(first.run(effort, iterations, "cost", found=context.offer_calls))
         if plan := other.result():
-            methods.offer_calls(plan)
+            context.offer_calls(plan)
 
     def _solve_whole(self) -> None:
         if self._method == "milp":
-            self._outcome = self._methods.solve_whole(1) or "deadline"
-        elif self._method == "auto" and self._methods.is_small():
-            self._outcome = self._methods.solve_whole(PARAMS.whole_model_share)
+            self._outcome = self._context.solve_whole(1) or "deadline"
+        elif self._method == "auto" and self._context.is_small():
+            self._outcome = self._context.solve_whole(PARAMS.whole_model_share)
         self._is_done = self._outcome is not None
 
     def _polish(self) -> None:
         """In rounds, until one gains nothing: the model on one core, and ALNS on the other."""
-        while self._methods.has_time():
-            before = self._judge.best
+        while self._context.has_time():
+            before = self._pool.best
             self._polish_once()
-            if self._methods.effort.iterations or not self._judge.gained_on(before):
+            if self._context.effort.iterations or not self._pool.gained_on(before):
                 return
 
     def _polish_once(self) -> None:
-        methods = self._methods
-        is_last = methods.effort.seconds <= PARAMS.last_round_seconds
-        effort = methods.effort.part(PARAMS.last_round_share if is_last else PARAMS.round_share)
+        context = self._context
+        is_last = context.effort.seconds <= PARAMS.last_round_seconds
+        effort = context.effort.part(PARAMS.last_round_share if is_last else PARAMS.round_share)
         searching = None
-        if methods.has_kernels() and (alns := methods.new_alns()):
+        if context.has_kernels() and (alns := context.new_alns()):
             iterations = PARAMS.rerun_share * _iterations(alns, effort)
             searching = meanwhile(partial(alns.run, effort, iterations, "cost", PARAMS.reheat))
-        self._judge.stage = "model"
-        methods.retime(neighbourhoods.polishings(self._judge), effort)
+        self._pool.stage = "model"
+        context.retime(neighbourhoods.polishings(self._pool), effort)
         if self._method != "alns" or not searching:
-            self._judge.stage = "fix-and-optimise"
-            methods.fix_and_optimise(effort, PARAMS.idle_regions)
+            self._pool.stage = "fix-and-optimise"
+            context.fix_and_optimise(effort, PARAMS.idle_regions)
         if searching:
-            self._judge.stage = "alns"
-            methods.offer_calls(searching.result())
+            self._pool.stage = "alns"
+            context.offer_calls(searching.result())
 
     def _start_bound(self) -> "Future[None]":
         # A copy, so that the two threads share no chart.
-        situation = replace(self._methods.base.situation)
-        effort = self._methods.effort.part(PARAMS.bound_share)
+        situation = replace(self._context.base.situation)
+        effort = self._context.effort.part(PARAMS.bound_share)
 
         def work() -> None:
             from keelplan.planning.relaxation.flows import lower_bound
 
-            self._judge.bound = lower_bound(situation, effort)
+            self._pool.bound = lower_bound(situation, effort)
 
         return meanwhile(work)
 

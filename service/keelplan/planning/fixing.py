@@ -4,8 +4,8 @@ from collections.abc import Callable
 from math import ceil
 from time import monotonic
 
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.effort import Effort
-from keelplan.planning.judge import Judge
 from keelplan.planning.milp.program import is_constant, value
 from keelplan.planning.milp.stages import Stages, build
 from keelplan.planning.neighbourhoods import Neighbourhood
@@ -13,7 +13,7 @@ from keelplan.planning.shaw import Item, Shaw
 
 
 def fix_and_optimise(
-    judge: Judge,
+    pool: CandidatePool,
     region: Neighbourhood,
     shaw: Shaw,
     effort: Effort,
@@ -21,7 +21,7 @@ def fix_and_optimise(
     most_nodes: int | None = None,
 ) -> int:
     """Returns the number of solves."""
-    model = build(judge, region)
+    model = build(pool, region)
     stages = Stages(model, progress, most_nodes)
     program = model.program
     incumbent = program.solution()
@@ -42,10 +42,10 @@ def fix_and_optimise(
         ]
         free = shaw.choose(items, region.reach_hours) if calls > shaw.size else set(model.calls)
         program.fix_at_one(arc.used for arc in used if arc.source not in free and arc.target not in free)
-        before = judge.best
+        before = pool.best
         result = stages.solve(monotonic() + effort.for_solve(shaw.seconds))
-        shaw.note(judge.improved_on(before), result.optimal)
-        if judge.improved_on(before):
+        shaw.note(pool.improved_on(before), result.optimal)
+        if pool.improved_on(before):
             incumbent = program.solution()
         program.go_back_to(incumbent)
     return solves

@@ -8,9 +8,9 @@ from keelplan.domain.base import LARGEST
 from keelplan.domain.scenario import Metric
 from keelplan.planning.buffered import without_buffers
 from keelplan.planning.ladder import search
-from keelplan.planning.methods import Methods
 from keelplan.planning.ranking import Candidate
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.speeds import ROUNDING_FUEL
 
 METRICS: tuple[Metric, ...] = ("cost", "sp", "spv", "vd", "vdv", "qd")
@@ -31,46 +31,46 @@ class Matrix:
     proven: bool
 
 
-def matrix_of(request: Request) -> Matrix:
+def matrix_of(request: RepairRequest) -> Matrix:
     """From the whole model if the problem is small or the method is `milp`, and otherwise from a search a metric."""
     request = replace(
         request, situation=without_buffers(request.situation), offers=(), cost_limit=LARGEST, as_in_the_papers=True
     )
-    pool = _Pool(request)
-    methods = Methods(replace(request, metric="cost"), lambda answer: None)
-    methods.speed_up()
-    by_model = methods.policy.method == "milp" or methods.is_small()
-    proven = _solve(methods, pool) if by_model else None
+    repairs = _Repairs(request)
+    context = SearchContext(replace(request, metric="cost"), lambda answer: None)
+    context.speed_up()
+    by_model = context.policy.method == "milp" or context.is_small()
+    proven = _solve(context, repairs) if by_model else None
     if proven is None:
-        _search(request, pool, methods.effort.until)
-    least = {a: {b: pool.least(b, a) for b in METRICS} for a in METRICS}
-    equivalent = {a: {b: pool.has_both(a, b) for b in METRICS} for a in METRICS}
-    extra = {a: 0.0 if equivalent[a]["cost"] else least[a]["cost"] - pool.least("cost") for a in METRICS[1:]}
-    gaps = {metric: money / (pool.cheapest.cost.operating or 1.0) for metric, money in extra.items()}
+        _search(request, repairs, context.effort.until)
+    least = {a: {b: repairs.least(b, a) for b in METRICS} for a in METRICS}
+    equivalent = {a: {b: repairs.has_both(a, b) for b in METRICS} for a in METRICS}
+    extra = {a: 0.0 if equivalent[a]["cost"] else least[a]["cost"] - repairs.least("cost") for a in METRICS[1:]}
+    gaps = {metric: money / (repairs.cheapest.cost.operating or 1.0) for metric, money in extra.items()}
     return Matrix(least, equivalent, gaps, bool(proven))
 
 
-class _Pool:
+class _Repairs:
     """The repairs that keep the limits best. Every figure is the evaluator's, of one of them."""
 
-    def __init__(self, request: Request) -> None:
-        methods = Methods(replace(request, metric="sp"), lambda answer: None)
-        methods.speed_up()
-        self.judge = methods.judge
+    def __init__(self, request: RepairRequest) -> None:
+        context = SearchContext(replace(request, metric="sp"), lambda answer: None)
+        context.speed_up()
+        self.pool = context.pool
         vessels = request.situation.scenario.vessels
         self._rounding = ROUNDING_FUEL * any(vessel.speed_kn.min < vessel.speed_kn.max for vessel in vessels)
 
     @property
     def cheapest(self) -> Candidate:
-        return min(self.judge.candidates, key=lambda repair: repair.cost.total)
+        return min(self.pool.candidates, key=lambda repair: repair.cost.total)
 
     def tie(self, metric: Metric) -> float:
         if metric == "cost":
             return SAME_COST_SHARE * self.cheapest.cost.operating + self._rounding * self.cheapest.cost.fuel + 1e-3
-        return SAME_QUANTITY_SHARE * self.judge.unit if metric == "qd" else 0.5
+        return SAME_QUANTITY_SHARE * self.pool.unit if metric == "qd" else 0.5
 
     def least(self, metric: Metric, given: Metric | None = None) -> float:
-        repairs = self.judge.candidates
+        repairs = self.pool.candidates
         if given:
             most = self.least(given) + self.tie(given)
             repairs = [repair for repair in repairs if _figure(repair, given) <= most]
@@ -84,30 +84,30 @@ def _figure(repair: Candidate, metric: Metric) -> float:
     return repair.cost.total if metric == "cost" else repair.stability.of(metric)
 
 
-def _solve(methods: Methods, pool: _Pool) -> bool | None:
+def _solve(context: SearchContext, repairs: _Repairs) -> bool | None:
     """Whether every figure is proven; None if the model found nothing. A pair that a repair has both of is settled."""
     from keelplan.planning.milp.pairs import Pairs
 
-    pairs = Pairs(methods.judge, methods.effort.part(MODEL_SHARE).until)
+    pairs = Pairs(context.pool, context.effort.part(MODEL_SHARE).until)
     modelled = []
     cells: list[tuple[Metric | None, Metric]] = [(None, metric) for metric in METRICS]
     # Cheapest first: such repairs are the likeliest to settle other pairs too.
     cells += sorted(permutations(METRICS, 2), key=lambda cell: cell[1] != "cost")
     for given, metric in cells:
-        if not (given and pool.has_both(given, metric)) and (found := pairs.least(metric, given)):
-            pool.judge.offer(found[0])
+        if not (given and repairs.has_both(given, metric)) and (found := pairs.least(metric, given)):
+            repairs.pool.offer(found[0])
             modelled.append((given, metric, found[1]))
-    agrees = all(pool.least(metric, given) <= figure + pool.tie(metric) for given, metric, figure in modelled)
+    agrees = all(repairs.least(metric, given) <= figure + repairs.tie(metric) for given, metric, figure in modelled)
     return pairs.optimal and agrees and not pairs.model.approximate if modelled else None
 
 
-def _search(request: Request, pool: _Pool, until: float) -> None:
+def _search(request: RepairRequest, repairs: _Repairs, until: float) -> None:
     for done, metric in enumerate(METRICS):
         seconds = max(until - monotonic(), 0)
         if request.situation.scenario.policy.iterations is None:
             seconds /= len(METRICS) - done
-        methods = Methods(replace(request, metric=metric, seconds=seconds), lambda answer: None)
-        methods.judge.offer(pool.judge.best.plan)
-        search(methods)
-        for candidate in methods.judge.candidates:
-            pool.judge.offer(candidate.plan)
+        context = SearchContext(replace(request, metric=metric, seconds=seconds), lambda answer: None)
+        context.pool.offer(repairs.pool.best.plan)
+        search(context)
+        for candidate in context.pool.candidates:
+            repairs.pool.offer(candidate.plan)

@@ -14,7 +14,7 @@ from keelplan.forecast.changes import call_changes
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import window_of
 from keelplan.forecast.timeline import Visit
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 
 # Calls in one model. HiGHS proves models of these sizes in about a second.
 RETIMED_CALLS = 28
@@ -47,66 +47,66 @@ class Focus:
     order: str | None = None
 
 
-def whole(judge: Judge) -> Neighbourhood:
-    forecast = judge.best.forecast
+def whole(pool: CandidatePool) -> Neighbourhood:
+    forecast = pool.best.forecast
     guests = tuple(visit.call.id for visit in forecast.guests if not visit.begun)
-    return Neighbourhood(tuple(forecast.voyages), orders=tuple(open_orders(judge)), guests=guests, whole=True)
+    return Neighbourhood(tuple(forecast.voyages), orders=tuple(open_orders(pool)), guests=guests, whole=True)
 
 
-def open_orders(judge: Judge) -> list[str]:
+def open_orders(pool: CandidatePool) -> list[str]:
     """A repair leaves alone the spot orders that the plan in force passes over."""
-    situation = judge.base.situation
-    request = judge.request
+    situation = pool.base.situation
+    request = pool.request
 
     def wanted(order: Order) -> bool:
-        if not order.optional or order.id not in judge.base.unserved:
+        if not order.optional or order.id not in pool.base.unserved:
             return True
         still_open = window_of(order)[1] + order.grace_hours >= situation.now
         return still_open and (order.id in request.offers or (request.metric == "cost" and not request.offers))
 
-    return [order for order in judge.best.forecast.unserved if wanted(situation.orders[order])]
+    return [order for order in pool.best.forecast.unserved if wanted(situation.orders[order])]
 
 
-def retimings(judge: Judge) -> Iterator[Neighbourhood]:
+def retimings(pool: CandidatePool) -> Iterator[Neighbourhood]:
     """First the vessels in trouble by themselves, then with those that share their ports."""
-    reach = 2 * _call_spacing(judge.base)
+    reach = 2 * _call_spacing(pool.base)
     for company in (0, 3):
-        if company and judge.request.is_sparing and not _needs_company(judge):
+        if company and pool.request.is_sparing and not _needs_company(pool):
             return
         vessels: dict[str, None] = {}
         guests: dict[str, None] = {}
-        for focus in _trouble(judge):
-            guests |= dict.fromkeys(_nearest_guests(judge.best.forecast, focus, -inf, inf)[: company + 1])
-            near = _nearest_callers(judge.best.forecast, focus)
+        for focus in _trouble(pool):
+            guests |= dict.fromkeys(_nearest_guests(pool.best.forecast, focus, -inf, inf)[: company + 1])
+            near = _nearest_callers(pool.best.forecast, focus)
             vessels |= dict.fromkeys([focus.vessel] if focus.vessel else near[:1])
             vessels |= dict.fromkeys(near[: company + 1] if company else ())
         groups: list[list[str]] = [[]]
         for vessel in vessels:
-            if groups[-1] and _size(judge.best.forecast, [*groups[-1], vessel], -inf, inf) > RETIMED_CALLS:
+            if groups[-1] and _size(pool.best.forecast, [*groups[-1], vessel], -inf, inf) > RETIMED_CALLS:
                 groups.append([])
             groups[-1].append(vessel)
         for group in (group for group in groups if group or guests):
             yield Neighbourhood(tuple(group), reach_hours=reach, reroute=False, guests=tuple(guests)[:RETIMED_CALLS])
 
 
-def _needs_company(judge: Judge) -> bool:
+def _needs_company(pool: CandidatePool) -> bool:
     """Whether the best repair still has a violation, and the trouble is over stock, a berth or a slot."""
-    if not judge.best.forecast.violations:
+    if not pool.best.forecast.violations:
         return False
-    violations = judge.base.violations + judge.best.forecast.violations
+    violations = pool.base.violations + pool.best.forecast.violations
     return any(violation.kind in ("tank_min", "tank_max", "allocation", "berth", "slot") for violation in violations)
 
 
-def reroutings(judge: Judge, random: Random, sizes: tuple[int, ...] = REROUTED_CALLS) -> Iterator[Neighbourhood]:
+def reroutings(pool: CandidatePool, random: Random, sizes: tuple[int, ...] = REROUTED_CALLS) -> Iterator[Neighbourhood]:
     """Without end: a few vessels around one spot of trouble, in several sizes and shapes.
 
     For the least cost the spot rolls along the horizon.
     """
     for turn in count():
-        forecast = judge.best.forecast
-        foci = _trouble(judge)
-        if judge.request.metric == "cost" and not judge.request.offers and (turn % 2 or not forecast.violations):
-            spots = [_at_order(forecast, order) for order in open_orders(judge)]
+        forecast = pool.best.forecast
+        foci = _trouble(pool)
+        if pool.request.metric == "cost" and not pool.request.offers and (turn % 2 or not forecast.violations):
+            spots = [_at_order(forecast, order) for order in open_orders(pool)]
             foci = [_at_visit(forecast, visit) for visit in forecast.ahead] + spots or foci
             span = max((focus.time for focus in foci), default=0) - forecast.situation.now + 1
             time = forecast.situation.now + (turn + 1) * _call_spacing(forecast) * 0.7 % span
@@ -126,41 +126,41 @@ def reroutings(judge: Judge, random: Random, sizes: tuple[int, ...] = REROUTED_C
             if len(vessels) >= 2 and _size(forecast, [*vessels, vessel], since, until) + len(vessels) > room:
                 break
             vessels.append(vessel)
-        closes = {order: window_of(forecast.situation.orders[order])[1] for order in open_orders(judge)}
+        closes = {order: window_of(forecast.situation.orders[order])[1] for order in open_orders(pool)}
         orders = [order for order in closes if since <= closes[order] <= until or order == focus.order]
         orders.sort(key=lambda order: (order != focus.order, abs(closes[order] - focus.time)))
         guests = _nearest_guests(forecast, focus, since, until)[:GUESTS_AT_ONCE]
         yield Neighbourhood(tuple(vessels), since, until, spacing, True, tuple(orders[:ORDERS_AT_ONCE]), tuple(guests))
 
 
-def searched_vessels(judge: Judge, random: Random) -> list[str]:
+def searched_vessels(pool: CandidatePool, random: Random) -> list[str]:
     """All of a small fleet. Of a large one, those in trouble and those most likely to be of help."""
-    forecast = judge.best.forecast
-    if len(forecast.voyages) <= SEARCHED_VESSELS or not judge.base.ahead:
+    forecast = pool.best.forecast
+    if len(forecast.voyages) <= SEARCHED_VESSELS or not pool.base.ahead:
         return list(forecast.voyages)
-    foci = _trouble(judge)[:SEARCHED_VESSELS] or [_at_visit(judge.base, random.choice(judge.base.ahead))]
+    foci = _trouble(pool)[:SEARCHED_VESSELS] or [_at_visit(pool.base, random.choice(pool.base.ahead))]
     ranked = zip(*(_helpers(forecast, focus, _call_spacing(forecast), random) for focus in foci), strict=False)
     return list(dict.fromkeys(name for names in ranked for name in names))[:SEARCHED_VESSELS]
 
 
-def polishings(judge: Judge) -> Iterator[Neighbourhood]:
+def polishings(pool: CandidatePool) -> Iterator[Neighbourhood]:
     """Times and quantities of the whole plan on its own routes, a stretch at a time."""
-    forecast = judge.best.forecast
+    forecast = pool.best.forecast
     starts = [visit.start for visit in forecast.ahead]
     for first in range(0, len(starts), POLISHED_CALLS * 3 // 4):
         since = starts[first]
         until = starts[min(first + POLISHED_CALLS, len(starts)) - 1]
-        guests = tuple(_nearest_guests(judge.best.forecast, Focus(since, ""), since, until))
+        guests = tuple(_nearest_guests(pool.best.forecast, Focus(since, ""), since, until))
         yield Neighbourhood(tuple(forecast.voyages), since, until, _call_spacing(forecast) / 4, False, guests=guests)
         if until == starts[-1]:
             return
 
 
-def _trouble(judge: Judge) -> list[Focus]:
+def _trouble(pool: CandidatePool) -> list[Focus]:
     """What is on offer or still violated, then what the best plan so far changes, then what it was violating."""
-    best = judge.best
-    base = judge.base
-    foci = [_at_order(base, order) for order in judge.request.offers]
+    best = pool.best
+    base = pool.base
+    foci = [_at_order(base, order) for order in pool.request.offers]
     foci += [_at_violation(base, violation) for violation in best.forecast.violations]
     for change in call_changes(base.situation.plan, best.plan):
         foci += [_at_visit(f, f.visits[change.call]) for f in (base, best.forecast) if change.call in f.visits]

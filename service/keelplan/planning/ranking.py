@@ -7,7 +7,7 @@ from keelplan.domain.outputs import Cost, Stability
 from keelplan.domain.plan import Call
 from keelplan.forecast.evaluator import Forecast
 from keelplan.planning.differences import Difference
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 
 Ranked = list[tuple[float, float]]  # values in order of priority, each with the difference that counts as a tie
 
@@ -78,7 +78,7 @@ def limits_of(candidate: Candidate, unit: float) -> Ranked:
 class Budget:
     """What follows from the request alone."""
 
-    def __init__(self, request: Request, base: Forecast) -> None:
+    def __init__(self, request: RepairRequest, base: Forecast) -> None:
         # Stability is worth the allowance, so a spot order has to earn more than that.
         reference = base.cost if request.offers else request.undisturbed
         self.allowance = request.cost_budget * reference.operating
@@ -93,7 +93,7 @@ class Budget:
 class Ranking:
     """Of candidates that keep the limits equally well. The budget depends on them all, so each new one renews it."""
 
-    def __init__(self, request: Request, budget: Budget, unit: float, candidates: list[Candidate]) -> None:
+    def __init__(self, request: RepairRequest, budget: Budget, unit: float, candidates: list[Candidate]) -> None:
         self._request = request
         self._unit = unit
         self._candidates = candidates

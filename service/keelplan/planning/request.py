@@ -12,7 +12,7 @@ Outcome = Literal["proven", "searched", "deadline", "solver_failed"]
 
 
 @dataclass(frozen=True)
-class Request:
+class RepairRequest:
     situation: Situation
     metric: Metric
     cost_budget: float
@@ -45,7 +45,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Answer:
+class RepairResult:
     plan: list[Call] | None  # None if the solver never got as far as a plan
     outcome: Outcome
     cost_limit: float | None = None

@@ -12,8 +12,8 @@ from keelplan.planning import neighbourhoods
 from keelplan.planning.buffered import buffered, without_buffers
 from keelplan.planning.first_plan import plan_from_nothing
 from keelplan.planning.make_sailable import make_sailable
-from keelplan.planning.methods import Methods
-from keelplan.planning.request import Answer, Outcome
+from keelplan.planning.request import Outcome, RepairResult
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.speeds import set_speeds
 
 # Of the time that is left, for each search with the buffers built in, halved or left out.
@@ -21,29 +21,29 @@ TRY_SHARE = 0.4
 PATIENCE = 3
 
 
-def plan_with_buffers(methods: Methods, buffers: Buffers) -> Outcome | None:
-    judge = methods.judge
-    method = methods.policy.method
+def plan_with_buffers(context: SearchContext, buffers: Buffers) -> Outcome | None:
+    pool = context.pool
+    method = context.policy.method
     if method == "milp":
-        return plan_from_nothing(methods)
+        return plan_from_nothing(context)
     full = buffered(buffers, 1)
     plain = without_buffers(buffers.situation)
     if full != plain:
-        _plan_in(methods, buffers, full)
-    with_buffers = judge.best
+        _plan_in(context, buffers, full)
+    with_buffers = pool.best
     # The buffers may have cost a cargo, which only a plan without them can show.
-    _plan_in(methods, buffers, plain)
-    if full != plain and judge.improved_on(with_buffers):
-        _plan_in(methods, buffers, buffered(buffers, 0.5))
-    if method == "auto" and methods.is_small() and (outcome := methods.solve_whole(0.6)):
+    _plan_in(context, buffers, plain)
+    if full != plain and pool.improved_on(with_buffers):
+        _plan_in(context, buffers, buffered(buffers, 0.5))
+    if method == "auto" and context.is_small() and (outcome := context.solve_whole(0.6)):
         return outcome
-    polishing = methods.effort.part(0.6)
+    polishing = context.effort.part(0.6)
     before = None
-    while before is None or judge.gained_on(before):  # Each round moves a call only so far.
-        before = judge.best
-        methods.retime(neighbourhoods.polishings(judge), polishing)
+    while before is None or pool.gained_on(before):  # Each round moves a call only so far.
+        before = pool.best
+        context.retime(neighbourhoods.polishings(pool), polishing)
     if method != "alns":
-        methods.fix_and_optimise(methods.effort, PATIENCE)
+        context.fix_and_optimise(context.effort, PATIENCE)
     return None
 
 
@@ -61,16 +61,16 @@ def with_slack(base: Forecast, plan: list[Call], vessels: Collection[str], buffe
     return set_speeds(base, plan, vessels, spare_hours, insist=bool(share))
 
 
-def _plan_in(methods: Methods, buffers: Buffers, situation: Situation) -> None:
+def _plan_in(context: SearchContext, buffers: Buffers, situation: Situation) -> None:
     """Plans for another situation, and offers each plan as the true vessels would sail it."""
-    base = methods.base
+    base = context.base
 
-    def offer(answer: Answer) -> None:
+    def offer(answer: RepairResult) -> None:
         calls = [c if c.id in situation.begun else c.revised(speed_kn=None) for c in answer.plan or ()]
-        methods.judge.offer(make_sailable(base, with_slack(base, calls, base.voyages, buffers)))
-        methods.progress()
+        context.pool.offer(make_sailable(base, with_slack(base, calls, base.voyages, buffers)))
+        context.progress()
 
-    stand_in = Methods(replace(methods.request, situation=situation, wants_bound=False), offer)
-    stand_in.effort = replace(methods.effort, until=methods.effort.part(TRY_SHARE).until)
+    stand_in = SearchContext(replace(context.request, situation=situation, wants_bound=False), offer)
+    stand_in.effort = replace(context.effort, until=context.effort.part(TRY_SHARE).until)
     plan_from_nothing(stand_in)
     stand_in.progress()

@@ -8,9 +8,9 @@ from keelplan.domain.outputs import Cost
 from keelplan.domain.plan import Call, by_vessel
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.ranking import Candidate, precedes
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.risk.recourse import SecondStage, Terms
 
 SHIFTS_HOURS = (3, 6, 12, 24, 48, 96)
@@ -34,16 +34,16 @@ def improve(calm: Situation, scenarios: list[Situation], terms: Terms, changes: 
     random = Random(seed)
     in_a_calm = SecondStage(calm, terms)
     stages = [SecondStage(scenario, terms) for scenario in scenarios]
-    judge = Judge(Request(calm, "cost", 0, Cost.of(), 0, "", as_in_the_papers=True), evaluate(calm))
-    given = judge.offer(calm.plan)
+    pool = CandidatePool(RepairRequest(calm, "cost", 0, Cost.of(), 0, "", as_in_the_papers=True), evaluate(calm))
+    given = pool.offer(calm.plan)
     assert given
 
     def if_sound(plan: list[Call]) -> Candidate | None:
         """The plan at its cheapest speeds, unless it is worse in a calm than the given one."""
-        candidate = judge.offer(in_a_calm.sailed(plan, paths=False))
+        candidate = pool.offer(in_a_calm.sailed(plan, paths=False))
         if candidate is None or len(candidate.forecast.violations) > len(given.forecast.violations):
             return None
-        return None if precedes(judge.limits(given), judge.limits(candidate)) else candidate
+        return None if precedes(pool.limits(given), pool.limits(candidate)) else candidate
 
     slowed = if_sound(calm.plan)
     plan = slowed.plan if slowed else calm.plan

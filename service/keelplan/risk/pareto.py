@@ -17,7 +17,7 @@ from keelplan.forecast.buffers import running_cost_per_day
 from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.plotting import plot
 from keelplan.risk.simulation import Estimate, estimate, simulate
@@ -145,10 +145,10 @@ def dominates(first: Point, second: Point) -> bool:
     return is_apart and first.planned_violations <= second.planned_violations
 
 
-def plan_afresh(scenario: Scenario, seconds: float, **policy: object) -> Answer:
+def plan_afresh(scenario: Scenario, seconds: float, **policy: object) -> RepairResult:
     """From nothing, with some fields of its policy replaced."""
     situation = Situation.at_start(scenario.revised(plan=[], policy=scenario.policy.revised(**policy)))
-    return solve(Request(situation, "cost", 0, Cost.of(), seconds, "c"))
+    return solve(RepairRequest(situation, "cost", 0, Cost.of(), seconds, "c"))
 
 
 def _point(scenario: Scenario, uncertainty: Uncertainty, seconds: float, runs: int, recipe: Recipe) -> Point:

@@ -16,7 +16,7 @@ from keelplan.fleet.decisions.advice import Advice
 from keelplan.fleet.outbox import derived_id
 from keelplan.fleet.snapshot import Snapshot, snapshot_of, state_of
 from keelplan.fleet.state import FleetState
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ class Solved:
     """A solver's answer as it stands in the log. Recovery reads it back and never solves again."""
 
     ticket: int
-    answer: Answer
+    answer: RepairResult
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from keelplan.fleet.decisions.advice import Advice
 from keelplan.fleet.fleet import Fleet
 from keelplan.fleet.intake import Intake, Receipt, read_event
 from keelplan.fleet.state import FleetState
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 
 log = logging.getLogger(__name__)
@@ -174,5 +174,5 @@ class Core:
 
 def _failure(result: Solved | Advised) -> Solved | Advised:
     if isinstance(result, Solved):
-        return Solved(result.ticket, Answer(None, "solver_failed"))
+        return Solved(result.ticket, RepairResult(None, "solver_failed"))
     return Advised(result.ticket, Advice())

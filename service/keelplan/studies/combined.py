@@ -17,7 +17,7 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.generators import annual
 from keelplan.generators.recipes import generate
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.pareto import plan_afresh
 from keelplan.risk.plotting import plot
@@ -206,7 +206,7 @@ def _figures(plans: Sequence[Sailed], reference_cost: float) -> Figures:
     )
 
 
-def _plan(wish: tuple[Scenario, str]) -> Answer:
+def _plan(wish: tuple[Scenario, str]) -> RepairResult:
     scenario, strategy = wish
     robustness = STRATEGIES[strategy]
     return plan_afresh(scenario, MOST_SECONDS, iterations=PLAN_ITERATIONS, method="alns", robustness=robustness)

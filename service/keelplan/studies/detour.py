@@ -16,7 +16,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.domain.uncertainty import Uncertainty
 from keelplan.files.scenarios import example_text, parse_scenario
 from keelplan.forecast.situation import Situation
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.pareto import plan_afresh
 from keelplan.risk.plotting import plot
@@ -199,7 +199,7 @@ def _total_costs(plans: Sequence[Prospects]) -> np.ndarray:
     return np.array(np.sum([plan.costs for plan in plans], axis=0))
 
 
-def _plan(scenario: Scenario) -> Answer:
+def _plan(scenario: Scenario) -> RepairResult:
     return plan_afresh(scenario, MOST_SECONDS, iterations=PLAN_ITERATIONS, method="alns")
 
 

@@ -12,7 +12,7 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Begun, Mark, Passage, Situation
 from keelplan.generators import coastal
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.risk.simulation import port_factors
 
 # The search for the first plan ends by count, so the seconds are only a safeguard.
@@ -34,7 +34,7 @@ def planned(group: str, size: Size, chance: Random) -> Situation:
             del tank["backlog_cost" if tank["rate_per_day"] < 0 else "overstock_cost"]
     policy = Policy(method="alns", iterations=ITERATIONS, margin_hours=0)
     situation = Situation.at_start(Scenario.model_validate(fields | {"fleet": group, "policy": policy}))
-    answer = solve(Request(situation, "cost", 0, Cost.of(), PLAN_SECONDS, "c"))
+    answer = solve(RepairRequest(situation, "cost", 0, Cost.of(), PLAN_SECONDS, "c"))
     return replace(situation, plan=answer.plan or [])
 
 

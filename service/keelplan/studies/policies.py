@@ -17,7 +17,7 @@ from keelplan.domain.uncertainty import Uncertainty
 from keelplan.files.scenarios import example_text, parse_scenario
 from keelplan.forecast.situation import Situation
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.plotting import plot
 from keelplan.risk.simulation import Estimate, Replanning, Runs, estimate
@@ -134,7 +134,7 @@ def gulf_fleets() -> dict[str, Situation]:
     """The same fleet under two plans: one with slack, where any replan for cost saves money, and one with none."""
     scenario = _halved(parse_scenario(example_text("gulf-lng"), "gulf-lng"))
     written = Situation.at_start(scenario.revised(policy=Policy(iterations=PLAN_ITERATIONS)))
-    cheapest = solve(Request(written, "cost", 0, Cost.of(), Replanning().most_seconds, "p"))
+    cheapest = solve(RepairRequest(written, "cost", 0, Cost.of(), Replanning().most_seconds, "p"))
     return {"plan as written": written, "cheapest plan": Situation.at_start(scenario.revised(plan=cheapest.plan))}
 
 

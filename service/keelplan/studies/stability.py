@@ -16,7 +16,7 @@ from keelplan.forecast.evaluator import evaluate
 from keelplan.forecast.situation import Situation
 from keelplan.generators.coastal import GROUPS
 from keelplan.planning.matrix import METRICS, matrix_of
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.risk.parallel import parallel_map
 from keelplan.risk.plotting import plot
 from keelplan.risk.simulation import Estimate, estimate
@@ -131,7 +131,7 @@ def case_of(name: str, situation: Situation, now: float, factors: dict[str, floa
     method = "auto" if full_size else "milp"
     seconds = SEARCH_SECONDS if full_size else MODEL_SECONDS
     disrupted.amend(policy=disrupted.scenario.policy.revised(method=method, iterations=None))
-    matrix = matrix_of(Request(disrupted, "cost", 0, Cost.of(), seconds, "r"))
+    matrix = matrix_of(RepairRequest(disrupted, "cost", 0, Cost.of(), seconds, "r"))
     delayed = evaluate(disrupted)
 
     cheapest = matrix.least["cost"]["cost"]

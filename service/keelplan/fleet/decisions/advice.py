@@ -6,7 +6,7 @@ from typing import Literal
 from keelplan.domain.outputs import PlanRisk
 from keelplan.domain.plan import Call
 from keelplan.forecast.situation import Situation
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 
 ThreatKind = Literal["late", "tank_max", "tank_min"]
 
@@ -19,7 +19,7 @@ class RiskQuestion:
 
 @dataclass(frozen=True)
 class AlternativesQuestion:
-    request: Request
+    request: RepairRequest
     proposed: list[Call]
 
 
@@ -52,4 +52,4 @@ class Advice:
 
     risk: PlanRisk | None = None
     threats: list[Threat] = field(default_factory=list)
-    alternatives: list[Answer] = field(default_factory=list)
+    alternatives: list[RepairResult] = field(default_factory=list)

@@ -12,7 +12,7 @@ from keelplan.fleet.decisions.context import DecisionContext
 from keelplan.fleet.decisions.revisions import revision_cost, write_revision
 from keelplan.fleet.decisions.state import Proposal
 from keelplan.forecast.evaluator import Forecast
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 
 # After a proposal's id, this makes the id of its alternatives.
 ID_SUFFIX = "-alternatives"
@@ -24,13 +24,13 @@ def are_wanted(proposal: Proposal, policy: Policy) -> bool:
     return policy.alternatives > 0
 
 
-def offer(context: DecisionContext, base: Forecast, proposal: Proposal, answers: list[Answer]) -> None:
+def offer(context: DecisionContext, base: Forecast, proposal: Proposal, answers: list[RepairResult]) -> None:
     """Leaves out those that news has overtaken, and the proposal itself."""
     revision = proposal.revision
     proposed = recheck(base, proposal.answer).after
     header: dict[str, Any] = {"id": revision.id + ID_SUFFIX, "fleet": revision.fleet, "time": context.outbox.time}
     before_trouble = undisturbed.cost_of(context.state, base)
-    kept: list[Answer] = []
+    kept: list[RepairResult] = []
     shown: list[Alternative] = []
     for answer in answers:
         if len(kept) >= base.situation.scenario.policy.alternatives:
@@ -60,7 +60,7 @@ def offer(context: DecisionContext, base: Forecast, proposal: Proposal, answers:
     context.outbox.outputs.append(AlternativesOutput(**header, revision=revision.number, alternatives=shown))
 
 
-def picked(proposal: Proposal, number: int) -> Answer:
+def picked(proposal: Proposal, number: int) -> RepairResult:
     """Raises RejectedError."""
     answers = proposal.alternatives or []
     if number > len(answers):

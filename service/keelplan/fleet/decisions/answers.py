@@ -11,13 +11,13 @@ from keelplan.fleet.decisions.violation_lifecycle import grew, lingering, worsen
 from keelplan.forecast.changes import call_changes, sailing_changes
 from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.whereabouts import with_plan
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.locks import broken_locks, diverted, locks_of, too_sudden
 from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.measures import is_possible
 from keelplan.planning.obvious.repairs import ObviousRepairs
 from keelplan.planning.ranking import Ranking, precedes
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.planning.rounding import start_at_or_after
 
 # A repair of a violation that has since shrunk to this share may be larger than is now needed.
@@ -52,7 +52,7 @@ def brought_up_to_date(base: Forecast, plan: list[Call]) -> list[Call]:
     return in_time_order(calls)
 
 
-def recheck(base: Forecast, answer: Answer, asked: float | None = None) -> Rechecked:
+def recheck(base: Forecast, answer: RepairResult, asked: float | None = None) -> Rechecked:
     """`asked` is when the search for the answer began."""
     plan = brought_up_to_date(base, answer.plan or [])
     after = evaluate(with_plan(base, plan), held_until=base.held_until)
@@ -64,14 +64,14 @@ def differs(first: Forecast, second: Forecast) -> bool:
     return bool(call_changes(first.situation.plan, second.situation.plan) or sailing_changes(first, second))
 
 
-def is_better(base: Forecast, request: Request, answer: Answer, rival: Answer) -> bool:
+def is_better(base: Forecast, request: RepairRequest, answer: RepairResult, rival: RepairResult) -> bool:
     """By the policy's order, and by enough to be worth a scheduler's time."""
-    judge = Judge(replace(request, cost_limit=answer.cost_limit), base)
-    known = judge.measure(brought_up_to_date(base, rival.plan or []))
-    found = judge.measure(brought_up_to_date(base, answer.plan or []))
+    pool = CandidatePool(replace(request, cost_limit=answer.cost_limit), base)
+    known = pool.measure(brought_up_to_date(base, rival.plan or []))
+    found = pool.measure(brought_up_to_date(base, answer.plan or []))
     if not is_possible(known.forecast):
         return True
-    ranking = Ranking(judge.request, judge.budget, judge.unit, [known, found])
+    ranking = Ranking(pool.request, pool.budget, pool.unit, [known, found])
     if ranking.best is known:
         return False
     # The last two places of a rank are the cost and a tie-break.
@@ -80,21 +80,21 @@ def is_better(base: Forecast, request: Request, answer: Answer, rival: Answer) -
     return known.weighed_cost - found.weighed_cost > NOTABLE_SAVING * known.cost.operating
 
 
-def best_at_hand(base: Forecast, request: Request, answer: Answer) -> Answer:
+def best_at_hand(base: Forecast, request: RepairRequest, answer: RepairResult) -> RepairResult:
     """Without a solver: the best of the obvious repairs and the answer's plan, made possible."""
-    judge = Judge(request, base)
+    pool = CandidatePool(request, base)
     if request.is_repair:
-        ObviousRepairs(judge).offer_all()
+        ObviousRepairs(pool).offer_all()
     else:
-        judge.offer(make_sailable(base, base.situation.plan))
+        pool.offer(make_sailable(base, base.situation.plan))
     if answer.plan is not None:
         plan = brought_up_to_date(base, answer.plan)
         if not _served_twice(plan):
-            judge.offer(make_sailable(base, plan))
-    return judge.answer("searched" if answer.outcome == "proven" else answer.outcome)
+            pool.offer(make_sailable(base, plan))
+    return pool.answer("searched" if answer.outcome == "proven" else answer.outcome)
 
 
-def _staleness(base: Forecast, after: Forecast, answer: Answer) -> str | None:
+def _staleness(base: Forecast, after: Forecast, answer: RepairResult) -> str | None:
     situation = base.situation
     plan = after.situation.plan
     if twice := _served_twice(plan):
@@ -124,7 +124,7 @@ def _has_eased(base: Forecast, faced: dict[str, float]) -> bool:
     return False
 
 
-def _lost_notice(base: Forecast, answer: Answer, asked: float | None) -> str | None:
+def _lost_notice(base: Forecast, answer: RepairResult, asked: float | None) -> str | None:
     notice_hours = base.situation.scenario.policy.notice_hours if base.situation.plan else 0.0
     grace_hours = min(DECISION_HOURS, notice_hours / 2) if notice_hours else DECISION_HOURS
     earlier = copy(base.situation)

@@ -10,7 +10,7 @@ from keelplan.fleet.decisions.opportunities import Opportunities
 from keelplan.fleet.decisions.relevance import Prospects
 from keelplan.fleet.decisions.repairs import Repairs
 from keelplan.fleet.decisions.risks import Risks
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 
 # News that comes in streams.
 _Feed = events.WeatherEvent | events.WaveGridEvent | events.ProductionEvent
@@ -88,11 +88,11 @@ class Decisions:
 
     # The solver's work
 
-    def request(self) -> Request | None:
+    def request(self) -> RepairRequest | None:
         repair = self._state.pending_repair
         return self._repairs.request(self._forecast.get(), repair) if repair else None
 
-    def take_answer(self, answer: Answer) -> None:
+    def take_answer(self, answer: RepairResult) -> None:
         repair = self._state.pending_repair
         assert repair, "the answer is to a repair that is awaited"
         self._context.outbox.event = repair.cause

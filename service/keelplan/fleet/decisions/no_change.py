@@ -11,10 +11,10 @@ from keelplan.fleet.outbox import Outbox
 from keelplan.forecast.evaluator import Forecast
 from keelplan.planning.obstacles import explained
 from keelplan.planning.obstacles.wording import CUT_SHORT
-from keelplan.planning.request import Answer, Outcome
+from keelplan.planning.request import Outcome, RepairResult
 
 
-def accept(context: DecisionContext, base: Forecast, repair: PendingRepair, answer: Answer) -> None:
+def accept(context: DecisionContext, base: Forecast, repair: PendingRepair, answer: RepairResult) -> None:
     """The violations stand, and need no further search unless they grow or good news comes."""
     state = context.state
     outcome = answer.outcome

@@ -11,12 +11,12 @@ from keelplan.fleet.decisions.publishing import Draft, publish, write
 from keelplan.fleet.decisions.state import DecisionState, PendingRepair, Proposal
 from keelplan.fleet.decisions.violation_lifecycle import worsened
 from keelplan.forecast.evaluator import Forecast
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 
 KEPT_STALE_REASONS = 20
 
 
-def propose(context: DecisionContext, draft: Draft, repair: PendingRepair, answer: Answer) -> None:
+def propose(context: DecisionContext, draft: Draft, repair: PendingRepair, answer: RepairResult) -> None:
     state = context.state
     if state.waiting_proposal and repair.improves:
         better = context.shared.memory.last_revision + 1

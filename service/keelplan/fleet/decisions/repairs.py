@@ -14,7 +14,7 @@ from keelplan.fleet.decisions.state import PendingRepair
 from keelplan.fleet.decisions.violation_lifecycle import worsened
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.violations import distinct
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 
 # After this many answers in a row that news overtook, the next is patched up and published, or none ever would be.
 MOST_STALE_ANSWERS = 2
@@ -55,11 +55,11 @@ class Repairs:
         budget = usual.cost_budget if event.cost_budget is None else event.cost_budget
         self._ask(replace(usual, metric=event.metric or usual.metric, cost_budget=budget, asked_for=True))
 
-    def request(self, base: Forecast, repair: PendingRepair) -> Request:
+    def request(self, base: Forecast, repair: PendingRepair) -> RepairRequest:
         situation = self._shared.situation
         # A penalty is part of the reference while it stands accepted, unless the point is to be rid of it.
         reopened = repair.asked_for or repair.second_look
-        return Request(
+        return RepairRequest(
             situation=situation,
             metric=repair.metric,
             cost_budget=repair.cost_budget,
@@ -69,7 +69,7 @@ class Repairs:
             offers=tuple(order for order in repair.offers if order in base.unserved),
         )
 
-    def answer(self, base: Forecast, repair: PendingRepair, answer: Answer) -> None:
+    def answer(self, base: Forecast, repair: PendingRepair, answer: RepairResult) -> None:
         state = self._state
         state.pending_repair = None
         if not (base.violations or repair.asked_for or repair.offers):
@@ -127,7 +127,9 @@ class Repairs:
         elif state.pending_repair and event.type == "approve":
             self._ask(state.pending_repair)  # The answer on its way is to a plan that is no longer in force.
 
-    def _was_turned_down(self, base: Forecast, repair: PendingRepair, request: Request, answer: Answer) -> bool:
+    def _was_turned_down(
+        self, base: Forecast, repair: PendingRepair, request: RepairRequest, answer: RepairResult
+    ) -> bool:
         """Whether the scheduler has already rejected as good a repair of the same trouble."""
         state = self._state
         if not (repair.second_look and state.turned_down) or worsened(base, state.accepted):

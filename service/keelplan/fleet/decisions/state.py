@@ -13,7 +13,7 @@ from keelplan.fleet.shared import NEVER
 from keelplan.forecast.cost import Charge
 from keelplan.forecast.evaluator import Forecast
 from keelplan.planning.opportunities.idea import Idea
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,11 +35,11 @@ class PendingRepair:
 @dataclass(frozen=True, slots=True)
 class Proposal:
     revision: Revision
-    answer: Answer
+    answer: RepairResult
     reason: str
     stale: str | None = None  # why it can no longer be approved
     solve: PendingRepair | None = None  # the repair that it answers
-    alternatives: list[Answer] | None = None  # behind those of the revision; None until they have been looked for
+    alternatives: list[RepairResult] | None = None  # behind those of the revision; None until they have been looked for
 
     @property
     def asked(self) -> float | None:
@@ -109,7 +109,7 @@ class DecisionState:
 
     proposal: Proposal | None = None
     stale_reasons: dict[int, str] = field(default_factory=dict)  # by revision, for the latest proposals that went stale
-    turned_down: Answer | None = None  # the latest proposal that the scheduler rejected
+    turned_down: RepairResult | None = None  # the latest proposal that the scheduler rejected
 
     pending_advice: PendingAdvice | None = None
     outlook: Outlook = field(default_factory=Outlook)

@@ -21,8 +21,8 @@ from keelplan.planning.alns.kernels.layout import FAR, NONE, Problem
 from keelplan.planning.alns.legs import Legs
 from keelplan.planning.alns.shore import Fields, Shore, table
 from keelplan.planning.alns.tasks import Task, tasks_of
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.compiling import Array
-from keelplan.planning.judge import Judge
 from keelplan.planning.neighbourhoods import open_orders
 
 METRICS = {
@@ -47,15 +47,15 @@ VIOLATION_FACTOR = 10
 
 
 class Encoding:
-    def __init__(self, judge: Judge, vessels: list[str]) -> None:
-        self.judge = judge
-        self.situation = situation = judge.base.situation
+    def __init__(self, pool: CandidatePool, vessels: list[str]) -> None:
+        self.pool = pool
+        self.situation = situation = pool.base.situation
         scenario = situation.scenario
-        best = judge.best.forecast
+        best = pool.best.forecast
         trades = trades_of(situation)
-        orders = [situation.orders[name] for name in open_orders(judge)]
+        orders = [situation.orders[name] for name in open_orders(pool)]
         self.products = sorted(scenario.products)
-        self.places = [whereabouts(judge.base, scenario.vessel_by_id[name]) for name in vessels]
+        self.places = [whereabouts(pool.base, scenario.vessel_by_id[name]) for name in vessels]
         self.port_index = {name: row for row, name in enumerate(self._choose_ports(vessels, orders, trades))}
         self.ports = [scenario.port_by_id[name] for name in self.port_index]
         guests = [g for g in scenario.guest_by_id.values() if isinstance(g, Purchase) or g.port in self.port_index]
@@ -71,7 +71,7 @@ class Encoding:
         orders += [order for visit in self.current if (order := situation.order_of(visit.call))]
         old_orders = {visit.call.order for visit in self.old if situation.order_of(visit.call)}
         orders = [order for order in orders if order.id not in old_orders and order.port in self.port_index]
-        self.tasks = list(tasks_of(judge.base, self.old, self.outside, orders, self.ports, trades))
+        self.tasks = list(tasks_of(pool.base, self.old, self.outside, orders, self.ports, trades))
 
         self._lifter_tasks: dict[int, int] = {}  # by the lifter's row
         for sale in (guest for guest in guests if isinstance(guest, Sale)):
@@ -82,12 +82,12 @@ class Encoding:
 
     def _choose_ports(self, vessels: list[str], orders: list[Order], trades: dict[str, dict[str, int]]) -> list[str]:
         """All that the vessels call at or are bound for, and as many others with business as there is room for."""
-        visits = [*self.judge.best.forecast.ahead, *self.judge.base.ahead]
+        visits = [*self.pool.best.forecast.ahead, *self.pool.base.ahead]
         needed = [visit.call.port for visit in visits if visit.call.vessel in vessels]
         needed += [place.bound_for for place in self.places if place.bound_for]
         if any(order.origins for order in self.situation.orders.values()):
             # A cargo from a port that has no row would pass for one that every order accepts.
-            sources = (last_loading_port(self.judge.base, place.vessel) for place in self.places)
+            sources = (last_loading_port(self.pool.base, place.vessel) for place in self.places)
             needed += [port for port in sources if port]
         others = [order.port for order in orders] + [port for port, signs in trades.items() if signs]
         return list(dict.fromkeys(needed + others))[: max(MOST_PORTS, len(set(needed)))]
@@ -97,7 +97,7 @@ class Encoding:
         outside_calls = {visit.call.id for visit in self.outside}
         outside_orders = {visit.call.order for visit in self.outside if visit.call.order}
         old = []
-        for visit in self.judge.base.ahead:
+        for visit in self.pool.base.ahead:
             call = visit.call
             is_own = call.port in self.port_index and (call.id in inside or call.vessel in self.keys)
             if is_own and call.id not in outside_calls and call.order not in outside_orders:
@@ -116,11 +116,11 @@ class Encoding:
 
     @cached_property
     def problem(self) -> Problem:
-        judge = self.judge
+        pool = self.pool
         top_kn = median(place.vessel.speed_kn.max for place in self.places)
         legs = Legs(self.situation, list(self.port_index), self.places, top_kn)
-        shore = Shore(judge.base, self.ports, self.products, self.outside, self.tasks, judge.request.is_sparing)
-        carriers = Carriers(judge.base, shore, self.port_index, self.products)
+        shore = Shore(pool.base, self.ports, self.products, self.outside, self.tasks, pool.request.is_sparing)
+        carriers = Carriers(pool.base, shore, self.port_index, self.products)
         for row, carrier in enumerate(self.carriers):
             if isinstance(carrier, Vessel):
                 carriers.add_vessel(self.places[row])
@@ -156,14 +156,14 @@ class Encoding:
 
     def _goal(self, tasks: Array, old_quantities: Array) -> Fields:
         """The settings that say what is minimised."""
-        request = self.judge.request
+        request = self.pool.request
         scenario = self.situation.scenario
         is_firm = tasks["is_order"] * (tasks["breach_cost"] < 0) * (1 - tasks["is_optional"])
-        metric_if_empty = {"qd": old_quantities.sum() / self.judge.unit, "shift": 0}
+        metric_if_empty = {"qd": old_quantities.sum() / self.pool.unit, "shift": 0}
         return {
             "metric": METRICS[request.metric],
             "products": len(self.products),
-            "repairing": bool(self.judge.base.ahead),
+            "repairing": bool(self.pool.base.ahead),
             "salvaging": True,
             "has_offers": bool(request.offers),
             "end": max(self.situation.end - self.situation.now, 0),
@@ -185,12 +185,12 @@ class Encoding:
         liftings = [sale.price * sale.quantity.max for sale in scenario.sales]
         dearest_cargo = max([(tasks["price"] * tasks["least"]).max(initial=0), *liftings])
         leg_cost = max(fuel_cost + median(port.call_cost for port in self.ports) + CARGO_SHARE * dearest_cargo, 1.0)
-        tank_charges = shore.tanks["price"] * self.judge.unit
+        tank_charges = shore.tanks["price"] * self.pool.unit
         largest_sum = max([dearest_cargo, tasks["breach_cost"].max(initial=0), *tank_charges])
         return {
             "leg_hours": TYPICAL_TIME_FACTOR * sailing_hours + median(port.call_hours for port in self.ports),
             "leg_cost": leg_cost,
-            "hold_size": self.judge.unit,
+            "hold_size": self.pool.unit,
             "violation_penalty": VIOLATION_LEGS * leg_cost + VIOLATION_FACTOR * largest_sum,
             "bucket_hours": legs.bucket_hours,
         }
@@ -205,7 +205,7 @@ class Encoding:
 
     def _allows(self, task: Task, carrier: Vessel | Guest) -> bool:
         is_its_own = task.old is not None and task.old.vessel == carrier.id
-        if task.old and ("vessel" in self.judge.locks.get(task.old.id, ()) or not task.signs):
+        if task.old and ("vessel" in self.pool.locks.get(task.old.id, ()) or not task.signs):
             return is_its_own
         order = task.order
         if order and isinstance(carrier, Vessel) and not is_its_own:
@@ -228,8 +228,8 @@ class Encoding:
             "opens": opens - now,
             "closes": closes - now,
             "pickup_closes": FAR,
-            "credited": min(self.judge.windfalls.credited_for_sale(task.old.id if task.old else None), FAR),
-            "earliest": self.judge.request.notice_hours,
+            "credited": min(self.pool.windfalls.credited_for_sale(task.old.id if task.old else None), FAR),
+            "earliest": self.pool.request.notice_hours,
             "old_vessel": NONE,
         }
         if task.order:
@@ -246,7 +246,7 @@ class Encoding:
             "product": self.products.index(order.product),
             "is_order": True,
             "is_optional": order.optional,
-            "is_offer": order.id in self.judge.request.offers,
+            "is_offer": order.id in self.pool.request.offers,
             "contract": contracts.index(order.contract),
             "least": order.quantity.min,
             "most": order.quantity.max,
@@ -259,7 +259,7 @@ class Encoding:
             "breach_cost": -1 if order.breach_cost is None else order.breach_cost,
             "unserved_cost": if_unserved(order).penalty,
             "price": order.price,
-            "credited": self.judge.windfalls.credited_for_order(order),
+            "credited": self.pool.windfalls.credited_for_order(order),
         }
         if order.pickup:
             fields["pickup_opens"] = order.pickup.hours[0] - now
@@ -270,20 +270,20 @@ class Encoding:
         return fields
 
     def _old_call(self, call: Call) -> Fields:
-        locks = self.judge.locks.get(call.id, ())
+        locks = self.pool.locks.get(call.id, ())
         planned = call.start_hours - self.situation.now
         fields: Fields = {
             "old_vessel": self._key_of(call.vessel),
             "old_cooled": bool(call.cool_down),
             "planned": planned,
-            "earliest": min(self.judge.request.notice_hours, planned),
+            "earliest": min(self.pool.request.notice_hours, planned),
             "hours": self.situation.call_hours(call),
             "locks": len(locks),
             "time_locked": "time" in locks,
             "quantity_locked": "quantity" in locks,
         }
         vessel = self.situation.scenario.vessel_by_id.get(call.vessel)
-        if vessel and self.judge.request.is_sparing:
+        if vessel and self.pool.request.is_sparing:
             fields["slowest_kn"] = ordered_speed(vessel, call)
         return fields
 
@@ -292,7 +292,7 @@ class Encoding:
         return self.keys.get(carrier, len(self.carriers))
 
     def _contracts(self) -> Array:
-        delivered = commitments.delivered_by_contract(self.judge.best.forecast.situation)
+        delivered = commitments.delivered_by_contract(self.pool.best.forecast.situation)
         orders = {task.order.id: task.order for task in self.tasks if task.order}
         rows: list[Fields] = [{}]  # The first is for the orders of no contract.
         for contract in self.situation.scenario.contracts:
@@ -316,7 +316,7 @@ class Encoding:
             if before:
                 slot_before = self.port_index[before[0]] * slots_per_port + before[1] - 1
             else:
-                slot_before = first_slot(self.judge.base, carrier, key)
+                slot_before = first_slot(self.pool.base, carrier, key)
             slots[self.port_index[port], number - 1] = key, slot_before
         quantities = np.zeros((len(self.ports), slots_per_port, len(self.products)))
         for ((port, number), _, product), quantity in pattern.quantities.items():

@@ -114,5 +114,5 @@ def _calls(encoding: Encoding, routes: Routes, work: Work) -> Iterator[Call]:
                 cool_down=bool(work.calls[v, i]["cooled"]) or None,
             )
             if call.moves != moves:
-                call = call.moving({product: rounded(q, encoding.judge.unit) for product, q in moves.items()})
+                call = call.moving({product: rounded(q, encoding.pool.unit) for product, q in moves.items()})
             yield call

@@ -23,7 +23,7 @@ HOT = 0.5
 COLD = 0.01
 # Until this far through, a breached order earns nothing, so that the search keeps trying to serve it.
 SALVAGE_FROM = 0.4
-# What an order is worth to the search for the cheapest repair, in legs. The judge then says if it is worth its price.
+# What an order is worth to the search for the cheapest repair, in legs. The pool then says if it is worth its price.
 KEEPING_LEGS = 20
 MOST_REMOVED = 9
 TABU_LENGTH = 20
@@ -31,10 +31,10 @@ MOST_OPTIONS = 2000
 
 
 class Alns:
-    """It reads the judge only while it is set up, so it can then run in a thread of its own."""
+    """It reads the pool only while it is set up, so it can then run in a thread of its own."""
 
     def __init__(self, encoding: Encoding, seed: int) -> None:
-        judge = encoding.judge
+        pool = encoding.pool
         self.encoding = encoding
         self.problem = encoding.problem._replace(settings=encoding.problem.settings.copy())
         vessels = len(self.problem.vessels)
@@ -47,13 +47,13 @@ class Alns:
         self._operators = np.zeros(REMOVALS + INSERTIONS, layout.Operator)
         self._operators["weight"] = 1
         fill_routes(encoding, self._best)
-        self._value_orders(judge.ranking.order_worth)
+        self._value_orders(pool.ranking.order_worth)
         # The decoder's cost differs from the evaluator's by what lies outside the search, and by its simplifications.
-        self._offset = judge.best.price - self._cost_without_lifters()
-        self.limit = judge.limit
-        most_ids = vessels * width + len(judge.base.visits) + len(judge.best.plan)
-        ids = (f"{judge.request.id_prefix}{number + 1}" for number in range(most_ids))
-        self._new_ids = [name for name in ids if name not in judge.base.visits]
+        self._offset = pool.best.price - self._cost_without_lifters()
+        self.limit = pool.limit
+        most_ids = vessels * width + len(pool.base.visits) + len(pool.best.plan)
+        ids = (f"{pool.request.id_prefix}{number + 1}" for number in range(most_ids))
+        self._new_ids = [name for name in ids if name not in pool.base.visits]
 
     @property
     def cost(self) -> float:
@@ -105,7 +105,7 @@ class Alns:
         self._value_orders(KEEPING_LEGS * float(settings["leg_cost"]))
         # Far over any budget, each unit of cost counts against the stability metric.
         self.limit = self.cost - 100 * float(settings["violation_penalty"])
-        return self.run(effort, iterations, self.encoding.judge.request.metric)
+        return self.run(effort, iterations, self.encoding.pool.request.metric)
 
     def plan(self) -> list[Call]:
         """The whole plan with the best routes. Its speeds are yet to be set."""

@@ -88,7 +88,7 @@ def _add_order_terms(model: Model, node: Node, order: Order) -> None:
     unserved = unserved_charge(model.frame.situation, order.id)
     model.other_cost.append(unserved.penalty * (1 - call.made))
     model.miss.append(unserved.miss * (1 - call.made))
-    if not order.optional or order.id not in model.frame.judge.base.unserved:
+    if not order.optional or order.id not in model.frame.pool.base.unserved:
         model.let_down.append(1 - call.made)
     breached = _add_window_charges(model, call, order)
     if not node.dock:
@@ -131,7 +131,7 @@ def _add_quantity_terms(model: Model, node: Node, order: Order, breached: Expres
     program.require(delivered <= most * call.made)
     short = model.excess(least * call.made - delivered)
     if order.price:
-        credited = model.credited(delivered, order.quantity.max, model.frame.judge.windfalls.credited_for_order(order))
+        credited = model.credited(delivered, order.quantity.max, model.frame.pool.windfalls.credited_for_order(order))
         model.other_cost.append(-order.price * model.unit * credited)
     model.untidiness.append(100 * short)
     if order.breach_cost is None:

@@ -42,7 +42,7 @@ def add_changes(model: Model) -> None:
         if per_day := model.frame.situation.scenario.policy.move_cost_per_day:
             model.other_cost.append(per_day / 24 * shift)
         broken = {"vessel": other_vessel, "time": call.moved, "quantity": call.requantified}
-        model.broken_locks += [dropped + broken[aspect] for aspect in model.frame.judge.locks.get(node.id, ())]
+        model.broken_locks += [dropped + broken[aspect] for aspect in model.frame.pool.locks.get(node.id, ())]
 
 
 def add_kept_identities(model: Model) -> None:
@@ -101,7 +101,7 @@ def _deviation(model: Model, difference: Expression, up: float, down: float, dif
 
 def _touched_elsewhere(model: Model, vessel: str) -> bool:
     inside = {node.id for node in model.frame.nodes}
-    forecasts = (model.frame.judge.base, model.frame.best)
+    forecasts = (model.frame.pool.base, model.frame.best)
     old, new = ([v.call for v in f.ahead if v.call.vessel == vessel and v.call.id not in inside] for f in forecasts)
     origin = model.frame.origins.get(vessel)
     return old != new or (origin is not None and any(map(_fixed_and_changed, origin.route)))

@@ -12,7 +12,7 @@ ITERATIONS_PER_NODE = 10
 
 
 def add_exposure(model: Model) -> None:
-    if (buffers := model.frame.judge.buffers) is None:
+    if (buffers := model.frame.pool.buffers) is None:
         return
     if (iterations := model.frame.situation.scenario.policy.iterations) and not model.frame.neighbourhood.whole:
         # Buffers weaken the bound, and a search that ends by count has no clock to stop it proving a small part.

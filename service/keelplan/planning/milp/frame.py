@@ -12,7 +12,7 @@ from keelplan.forecast.rules import RULES
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, LOAD, may_make, signs_for, signs_of, trades_of
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.milp.nodes import Node, Origin
 from keelplan.planning.neighbourhoods import Neighbourhood
 
@@ -21,16 +21,16 @@ SPARE_PORTS = 3
 
 
 class Frame:
-    def __init__(self, judge: Judge, neighbourhood: Neighbourhood) -> None:
-        self.judge = judge
+    def __init__(self, pool: CandidatePool, neighbourhood: Neighbourhood) -> None:
+        self.pool = pool
         self.neighbourhood = neighbourhood
-        self.situation = judge.base.situation
-        self.best = judge.best.forecast
+        self.situation = pool.base.situation
+        self.best = pool.best.forecast
         self.vessels = [self.situation.scenario.vessel_by_id[name] for name in neighbourhood.vessels]
         self.trades = trades_of(self.situation)
-        self._old = {visit.call.id: visit.call for visit in judge.base.ahead}
-        taken = self.best.visits.keys() | judge.base.visits.keys()
-        self._ids = (name for n in count(1) if (name := f"{judge.request.id_prefix}{n}") not in taken)
+        self._old = {visit.call.id: visit.call for visit in pool.base.ahead}
+        taken = self.best.visits.keys() | pool.base.visits.keys()
+        self._ids = (name for n in count(1) if (name := f"{pool.request.id_prefix}{n}") not in taken)
         self.last_start = self._last_start()
         self._unruly = {violation.call for violation in self.best.violations if violation.kind in RULES}
         self._traced = any(order.pickup or order.origins for order in self.situation.orders.values())
@@ -62,7 +62,7 @@ class Frame:
     def _last_start(self) -> float:
         """Calls may run past the horizon, as far as an order's grace or the delays so far take them."""
         graces = (window_of(order)[1] + order.grace_hours for order in self.situation.orders.values())
-        ends = (visit.end for forecast in (self.best, self.judge.base) for visit in forecast.ahead)
+        ends = (visit.end for forecast in (self.best, self.pool.base) for visit in forecast.ahead)
         return max(self.situation.end, self.situation.now, *graces, *ends) + 24
 
     def _in_period(self, call: Call | None) -> bool:
@@ -96,7 +96,7 @@ class Frame:
         if first > begun:
             last = voyage[first - 1]
             return Origin(vessel, last.call.port, last.end, last.hold.aboard, voyage[:first], None, route)
-        here = whereabouts(self.judge.base, vessel)
+        here = whereabouts(self.pool.base, vessel)
         return Origin(vessel, here.origin, max(here.free, self.situation.now), here.aboard, voyage[:first], here, route)
 
     def _is_guest(self, call: str) -> bool:
@@ -166,7 +166,7 @@ class Frame:
         vessels = self.vessels or self.situation.scenario.vessels
         size = min(size for vessel in vessels for size in vessel.capacity.values())
         breached: dict[str, float] = {}
-        for violation in self.judge.base.violations + self.best.violations:
+        for violation in self.pool.base.violations + self.best.violations:
             if violation.kind in ("tank_max", "tank_min") and violation.port:
                 breached[violation.port] = max(breached.get(violation.port, 0), violation.amount)
         unloaded = sum(1 for node in self.nodes if node.order and node.signs and not node.current)
@@ -187,7 +187,7 @@ class Frame:
             sales = [sale for sale in self.situation.scenario.sales if sale.port == port]
             if sales:
                 wanted += ceil(breached.get(port, 0) / min(sale.quantity.max or size for sale in sales))
-            if any(sale.price for sale in sales) and self.judge.request.metric == "cost":
+            if any(sale.price for sale in sales) and self.pool.request.metric == "cost":
                 wanted += MOST_SPARES_PER_PORT
             number = min(max(wanted, 1), MOST_SPARES_PER_PORT if self.neighbourhood.whole else 2)
             spares = [self._node(next(self._ids), port, None, self.trades[port]) for _ in range(number)]
@@ -217,7 +217,7 @@ class Frame:
         if node.fixed and node.current:
             return node.current.start, node.current.start
         hood = self.neighbourhood
-        now = self.situation.now + self.judge.request.notice_hours
+        now = self.situation.now + self.pool.request.notice_hours
         if node.old:
             now = max(min(now, node.old.start_hours), self.situation.now)
         if hood.whole:

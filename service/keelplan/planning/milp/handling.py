@@ -79,7 +79,7 @@ def _add_cool_down(model: Model, node: Node, vessel: Vessel) -> Expression:
     is_cooled = bool(now and now.cool_down and now.vessel == vessel.id)
     cooled = call.cooled[vessel.id] = model.program.binary(is_cooled)
     had_heel = node.old and node.old.vessel == vessel.id and not node.old.cool_down
-    if model.frame.judge.request.is_sparing and had_heel and now and now.vessel == vessel.id and not is_cooled:
+    if model.frame.pool.request.is_sparing and had_heel and now and now.vessel == vessel.id and not is_cooled:
         # A repair does not give up a heel that can be kept, neither to sell it nor to make a call take longer.
         model.program.require(cooled <= 0)
     if vessel.charter:
@@ -98,7 +98,7 @@ def _add_guest(model: Model, node: Node, guest: Guest) -> None:
     if not isinstance(guest, Sale):
         model.other_cost.append(guest.fee * on + guest.price * model.unit * quantity)
         return
-    limit = model.frame.judge.windfalls.credited_for_sale(node.id)
+    limit = model.frame.pool.windfalls.credited_for_sale(node.id)
     credited = model.credited(quantity, node.most_by(guest, guest.product), limit)
     model.other_cost.append(-guest.price * model.unit * credited)
     # Tanks are not followed past the horizon, so a later lifting would sell what may not be there.

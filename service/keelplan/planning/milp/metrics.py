@@ -19,7 +19,7 @@ def metric_of(model: Model, metric: Metric) -> Expression:
     """Equal to the evaluator's figure at its minimum; `qd` is in the model's unit of quantity."""
     if metric == "shift":
         inside = {node.id for node in model.frame.free}
-        old = model.frame.judge.pattern.starts
+        old = model.frame.pool.pattern.starts
         calls = [call for call in model.frame.best.situation.plan if call.id not in inside]
         return total(model.shift) + sum(abs(c.start_hours - old.get(c.id, c.start_hours)) for c in calls)
     if metric == "vd":
@@ -30,11 +30,11 @@ def metric_of(model: Model, metric: Metric) -> Expression:
     shared = _shared_visits(model, holders) if metric == "vdv" else _shared_legs(model, holders, metric == "sp")
     # Every call has one leg into it, so a plan has as many legs as visits.
     calls_made = sum(map(len, model.frame.background.values())) + total(model.calls[n].made for n in model.frame.free)
-    return len(model.frame.judge.pattern.legs) + calls_made - 2 * shared
+    return len(model.frame.pool.pattern.legs) + calls_made - 2 * shared
 
 
 def _visit_deviation(model: Model) -> Expression:
-    old = Counter(port for _, (port, _), _ in model.frame.judge.pattern.legs)
+    old = Counter(port for _, (port, _), _ in model.frame.pool.pattern.legs)
     terms = []
     for port, visits in model.frame.background.items():
         added = len(visits) + total(model.calls[node].made for node in model.frame.free_at.get(port, ())) - old[port]
@@ -111,7 +111,7 @@ def _vessels(model: Model) -> dict[str, dict[str, Expression]]:
 def _shared_visits(model: Model, holders: Holders) -> Expression:
     shares = _Shares(model)
     on = _vessels(model)
-    for _, slot, vessel in model.frame.judge.pattern.legs:
+    for _, slot, vessel in model.frame.pool.pattern.legs:
         for call, held in holders[slot].items():
             if vessel in on[call]:
                 shares.claim({(call, slot): held, (call, vessel): on[call][vessel]})
@@ -131,7 +131,7 @@ def _shared_legs(model: Model, holders: Holders, same_vessel: bool) -> Expressio
         links[source, arc.target.id, arc.vessel if same_vessel else None].append(arc.used)
 
     shares = _Shares(model)
-    for first, second, vessel in model.frame.judge.pattern.legs:
+    for first, second, vessel in model.frame.pool.pattern.legs:
         sources: dict[str | None, Expression] = dict(holders[first].items()) if first else {None: 1}
         for source, source_held in sources.items():
             for target, target_held in holders[second].items():
@@ -148,7 +148,7 @@ def _quantity_deviation(model: Model, holders: Holders) -> Expression:
     unit = model.unit
     quantities = {c.id: {p: abs(q) / unit for p, q in c.moves.items()} for c in model.frame.best.situation.plan}
     quantities |= {node.id: model.calls[node].quantity for node in model.frame.free}
-    old = model.frame.judge.pattern.quantities
+    old = model.frame.pool.pattern.quantities
     for (slot, vessel, product), quantity in old.items():
         for call, held in holders[slot].items():
             if vessel in on[call] and product in quantities[call]:

@@ -96,12 +96,12 @@ class Model:
 
     @property
     def unit(self) -> float:
-        return self.frame.judge.unit
+        return self.frame.pool.unit
 
     @property
     def sailing_share(self) -> float:
         """Of each leg's time, to have in hand."""
-        return self.frame.judge.buffers.sailing_share if self.frame.judge.buffers else 0.0
+        return self.frame.pool.buffers.sailing_share if self.frame.pool.buffers else 0.0
 
     def excess(self, expression: Expression) -> Expression:
         """A variable that is at least the expression and at least zero."""

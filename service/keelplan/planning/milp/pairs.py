@@ -4,7 +4,7 @@ from typing import Any
 
 from keelplan.domain.plan import Call
 from keelplan.domain.scenario import Metric
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.milp.metrics import metric_of
 from keelplan.planning.milp.program import Expression, value
 from keelplan.planning.milp.stages import NoSolutionError, Stages, build
@@ -16,8 +16,8 @@ SLACKS = {"cost": 1e-3, "qd": 1e-5}
 class Pairs(Stages):
     """Every plan that it finds keeps the limits as well as any can. `optimal` stays set while every solve is proven."""
 
-    def __init__(self, judge: Judge, until: float) -> None:
-        super().__init__(build(judge, whole(judge)), lambda: None)
+    def __init__(self, pool: CandidatePool, until: float) -> None:
+        super().__init__(build(pool, whole(pool)), lambda: None)
         self.until = until
         self._goals: dict[Metric, Expression] = {"cost": self.cost}
         self._least: dict[Metric, float] = {}

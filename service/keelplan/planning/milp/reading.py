@@ -14,8 +14,8 @@ from keelplan.rules.tolerances import MINUTE_HOURS
 def read_plan(model: Model) -> list[Call]:
     """The model's speeds are mixes from a grid, so the real ones are worked out afresh from its times."""
     frame = model.frame
-    base = model.frame.judge.base
-    margin = frame.situation.scenario.policy.margin_hours if frame.judge.request.metric != "cost" else 0
+    base = model.frame.pool.base
+    margin = frame.situation.scenario.policy.margin_hours if frame.pool.request.metric != "cost" else 0
     calls = {}
     spare_hours = {}
     resailed = set()
@@ -28,9 +28,9 @@ def read_plan(model: Model) -> list[Call]:
                 resailed.add(call.vessel)
     decided = {node.id for node in frame.nodes}
     outside = [call for call in frame.best.situation.plan if call.id not in decided]
-    request = frame.judge.request
+    request = frame.pool.request
     if request.is_repair and not request.as_in_the_papers:
-        return made_sailable(frame.judge.bench, outside + list(calls.values()))
+        return made_sailable(frame.pool.bench, outside + list(calls.values()))
     resailed |= {node.old.vessel for node in frame.nodes if node.old and node.old != calls.get(node.id)}
     spare_hours |= {call.id: margin for call in outside}
     revised = set_speeds(base, outside + list(calls.values()), resailed, spare_hours, bool(model.sailing_share))

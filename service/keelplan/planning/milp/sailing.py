@@ -143,14 +143,14 @@ def _options(model: Model, arcs: list[Arc], step_kn: float) -> list[Option]:
     last = max(first, min(max(last for _, last in ranges), target.latest + frame.situation.tolerance))
     likely = target.current.depart if target.current else target.earliest
     place = source.port.id if source else origin.place
-    was = planned_leg(frame.judge.bench, target.id, origin.vessel.id, place)
+    was = planned_leg(frame.pool.bench, target.id, origin.vessel.id, place)
     slowest_kn = ordered_speed(origin.vessel, was) if was else origin.vessel.speed_kn.min
     options = options_for(crossing, first, last, likely, step_kn, slowest_kn)
     model.approximate |= len({(option.first, option.last) for option in options}) > 1
     margin = frame.situation.scenario.policy.margin_hours
     options = [usable for option in options if (usable := _usable(option, target, margin, model.sailing_share))]
 
-    for forecast in (frame.judge.base, frame.best):
+    for forecast in (frame.pool.base, frame.best):
         option = _as_planned(model, forecast, crossing, origin, arcs)
         if option and not any(other.unchanged and other.points == option.points for other in options):
             options.append(option)
@@ -189,7 +189,7 @@ def _as_planned(model: Model, forecast: Forecast, crossing: Crossing, origin: Or
     if arrival - visit.planned >= situation.tolerance:
         return None
     points = ((min(arrival, visit.planned) - depart, fuel_t),)
-    return Option(depart, depart, points, unchanged=forecast is model.frame.judge.base)
+    return Option(depart, depart, points, unchanged=forecast is model.frame.pool.base)
 
 
 def _stopped_hours(model: Model, arcs: list[Arc], option: Option) -> float:

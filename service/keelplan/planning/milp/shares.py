@@ -9,9 +9,9 @@ from keelplan.planning.milp.nodes import Node
 
 def cost_outside(model: Model) -> float:
     """What has to be added to the model's own cost to give that of the whole plan."""
-    judge = model.frame.judge
+    pool = model.frame.pool
     best = model.frame.best
-    cost = judge.best.price
+    cost = pool.best.price
     cost -= sum(charge.net for tank in model.curves for charge in best.tank_charges[tank])
     for node, charge in _charges(model):
         if node.fixed:
@@ -19,7 +19,7 @@ def cost_outside(model: Model) -> float:
             continue
         cost -= charge.net
         if node.current:
-            cost -= judge.windfalls.of_call(node.current.call)
+            cost -= pool.windfalls.of_call(node.current.call)
         if node.current and node.old:
             days_moved = abs(node.current.planned - node.old.start_hours) / 24
             cost -= best.situation.scenario.policy.move_cost_per_day * days_moved

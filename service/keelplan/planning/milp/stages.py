@@ -9,8 +9,8 @@ from functools import cached_property
 from time import monotonic
 from typing import Any
 
+from keelplan.planning.candidate_pool import NOTABLE_SHARE, CandidatePool
 from keelplan.planning.effort import OutOfTimeError
-from keelplan.planning.judge import NOTABLE_SHARE, Judge
 from keelplan.planning.measures import hours_outside
 from keelplan.planning.milp.berths import add_berths
 from keelplan.planning.milp.calls import add_calls
@@ -59,22 +59,22 @@ class Result:
     found: Candidate | None = None  # the model's last plan, as the evaluator sees it
 
 
-def build(judge: Judge, neighbourhood: Neighbourhood) -> Model:
-    model = Model(Frame(judge, neighbourhood))
+def build(pool: CandidatePool, neighbourhood: Neighbourhood) -> Model:
+    model = Model(Frame(pool, neighbourhood))
     for family in FAMILIES:
         family(model)
     return model
 
 
 def optimise(
-    judge: Judge,
+    pool: CandidatePool,
     neighbourhood: Neighbourhood,
     until: float,
     progress: Callable[[], None],
     most_nodes: int | None = None,
 ) -> Result:
-    """Offers what it finds to the judge."""
-    return Stages(build(judge, neighbourhood), progress, most_nodes).solve(until)
+    """Offers what it finds to the pool."""
+    return Stages(build(pool, neighbourhood), progress, most_nodes).solve(until)
 
 
 class NoSolutionError(Exception):
@@ -89,7 +89,7 @@ class Stages:
         model.program.most_nodes = most_nodes
         self.model = model
         self.program = model.program
-        self.judge = model.frame.judge
+        self.pool = model.frame.pool
         self.progress = progress
         self.until = 0.0
         self.optimal = True
@@ -130,30 +130,30 @@ class Stages:
     @cached_property
     def _steadiness(self) -> Expression:
         # In a sparing repair, the last pass sees to both.
-        if not self.judge.request.is_sparing:
+        if not self.pool.request.is_sparing:
             add_touched_vessels(self.model)
             add_margins(self.model)
-        return metric_of(self.model, self.judge.request.metric)
+        return metric_of(self.model, self.pool.request.metric)
 
     def _run(self) -> bool:
         model = self.model
-        judge = self.judge
-        metric = self.judge.request.metric
-        if offers := judge.request.offers:
-            served = {call.order for call in judge.best.plan} - {n.order.id for n in model.frame.free if n.order}
+        pool = self.pool
+        metric = self.pool.request.metric
+        if offers := pool.request.offers:
+            served = {call.order for call in pool.best.plan} - {n.order.id for n in model.frame.free if n.order}
             taken = total(model.calls[n].made for n in model.frame.free if n.order and n.order.id in offers)
             self.program.require(taken + len(served & set(offers)) >= 1)
         limits_moved = self._hold_limits()
         if metric == "cost":
             self._hold(self.weighed_cost, least := self._minimise(self.weighed_cost, 0.8), 1e-3)
-            no_cheaper = least * self.money + self.cost_outside > judge.best.cost.total - 0.1 * self.money
+            no_cheaper = least * self.money + self.cost_outside > pool.best.cost.total - 0.1 * self.money
             if no_cheaper and not (limits_moved or offers or model.exposure or model.frame.neighbourhood.whole):
                 return False
             self._offer()
             self._hold(total(model.changes), self._minimise(total(model.changes)), 0.5)
             return self._finish(None)
 
-        if judge.request.is_sparing and not self._can_prove:
+        if pool.request.is_sparing and not self._can_prove:
             self._improve(limits_moved)
             return False
         cheapest = self._hold_orders(limits_moved)
@@ -172,7 +172,7 @@ class Stages:
                 self._hold(self.weighed_cost, self._minimise(self.weighed_cost, near_enough=self._trifle), 1e-3)
             )
             proven = self._finish(least * (model.unit if metric == "qd" else 1))
-            if self.last is None or judge.fits(self.last):
+            if self.last is None or pool.fits(self.last):
                 return proven
             self._release(held)
         return False
@@ -180,14 +180,14 @@ class Stages:
     def _improve(self, limits_moved: bool) -> None:
         """In two solves, which prove nothing: a cheap repair, if one is wanted, and then the fewest changes."""
         model = self.model
-        judge = self.judge
+        pool = self.pool
         changes = total(model.changes)
         # A price on each change keeps the cheap repair near the plan, so that little is left to take back.
-        cheapest = self._hold_orders(limits_moved, CHANGE_SHARE * judge.budget.allowance / self.money * changes)
+        cheapest = self._hold_orders(limits_moved, CHANGE_SHARE * pool.budget.allowance / self.money * changes)
         goal = changes
         # On the same routes the other metrics seldom differ, and they make the model much harder.
-        if model.frame.neighbourhood.reroute or judge.request.metric in ("qd", "shift"):
-            per_unit = METRIC_WEIGHT * (QUANTITY_UNITS if judge.request.metric == "qd" else 1)
+        if model.frame.neighbourhood.reroute or pool.request.metric in ("qd", "shift"):
+            per_unit = METRIC_WEIGHT * (QUANTITY_UNITS if pool.request.metric == "qd" else 1)
             goal = goal + per_unit * self._steadiness
         self._hold_budget(cheapest, self._fuel_lost_to_rounding() / 4)
         self._hold(goal, self._minimise(goal, near_enough=0.9), 0.5)
@@ -196,14 +196,14 @@ class Stages:
 
     def _hold_orders(self, limits_moved: bool, nudge: Expression = 0) -> float | None:
         """Lets down only the orders that cost too much to keep. Returns the least cost, if it was solved for."""
-        judge = self.judge
-        let_down = total(self.model.let_down) if judge.request.is_sparing else 0
+        pool = self.pool
+        let_down = total(self.model.let_down) if pool.request.is_sparing else 0
         so_far = sum(self._is_let_down(node) for node in self.model.frame.free)
-        is_dear = limits_moved or judge.limit != judge.floor or (so_far and judge.request.is_sparing)
-        if judge.request.offers or not is_dear:
+        is_dear = limits_moved or pool.limit != pool.floor or (so_far and pool.request.is_sparing)
+        if pool.request.offers or not is_dear:
             self._hold(let_down, so_far, 0.5)
             return None
-        self._minimise(self.cost + judge.ranking.order_worth / self.money * let_down + nudge, near_enough=self._trifle)
+        self._minimise(self.cost + pool.ranking.order_worth / self.money * let_down + nudge, near_enough=self._trifle)
         cheapest = value(self.cost)
         self._offer()
         self._hold(let_down, value(let_down), 0.5)
@@ -213,30 +213,30 @@ class Stages:
         if node.order is None:
             return False
         is_outside = node.current is not None and hours_outside(node.order, node.current.start) > 1e-6
-        return is_outside or node.order.id in self.judge.best.let_down
+        return is_outside or node.order.id in self.pool.best.let_down
 
     def _fuel_lost_to_rounding(self) -> float:
         """As a share. Fuel goes with the square of the speed, which is rounded up by as much as a step."""
-        if not self.judge.request.is_sparing:
+        if not self.pool.request.is_sparing:
             return ROUNDING_FUEL
-        scenario = self.judge.base.situation.scenario
+        scenario = self.pool.base.situation.scenario
         return 2 * scenario.policy.speed_step_kn / min(vessel.speed_kn.service for vessel in scenario.vessels)
 
     def _is_no_steadier(self, metric: float) -> bool:
         """A rerouting that only equals the best plan is not worth polishing: the time goes to the next one."""
         model = self.model
-        best = self.judge.best
+        best = self.pool.best
         hood = self.model.frame.neighbourhood
-        if hood.whole or not hood.reroute or not self.judge.fits(best):
+        if hood.whole or not hood.reroute or not self.pool.fits(best):
             return False
-        if metric * (model.unit if self.judge.request.metric == "qd" else 1) < best.metric * (1 - 1e-4) - 0.03:
+        if metric * (model.unit if self.pool.request.metric == "qd" else 1) < best.metric * (1 - 1e-4) - 0.03:
             return False
         inside = {node.id for node in model.frame.free}
         return value(total(model.changes)) > sum(call in inside for call, _ in best.differences) - 0.5
 
     def _hold_limits(self) -> bool:
         """Locks, then rules, then tanks, then firm orders. Returns whether any had to be solved for."""
-        best = self.judge.best
+        best = self.pool.best
         model = self.model
         goals = [
             (total(model.broken_locks), best.broken_locks, 0.5),
@@ -254,28 +254,28 @@ class Stages:
         return solved_for
 
     def _hold_budget(self, cheapest: float | None, allowance: float) -> Any:
-        limit = (self.judge.limit - self.cost_outside) / self.money - allowance * value(self.fuel)
+        limit = (self.pool.limit - self.cost_outside) / self.money - allowance * value(self.fuel)
         # The grid overstates fuel a little, and that must not put the model's own cheapest plan over budget.
         return self._hold(self.cost, limit if cheapest is None else max(limit, cheapest), 1e-3)
 
     def _finish(self, metric: float | None) -> bool:
         """The last stage only tidies: calls move as little, and added ones are as full, as all the rest allows."""
         model = self.model
-        judge = self.judge
+        pool = self.pool
         self._solved(total(model.untidiness), min(self.until - monotonic(), 1.0), settled=not self._stale)
         cost = self.modelled_cost = value(self.cost) * self.money + self.cost_outside
         found = self._offer(has_margin=True)
         if found is None or not self.optimal:
             return False
-        best = judge.best
+        best = pool.best
         agrees = (
             abs(found.price - cost) <= 0.015 * abs(found.cost.operating) + 1e-4 * found.cost.revenue + 0.01 * self.money
         )
         agrees &= found.breach <= 1e-9 or value(total(model.breach)) > 1e-5
         agrees &= metric is None or best.metric <= metric + 1e-4 * metric + (
-            0.1 if judge.request.metric == "shift" else 0.5
+            0.1 if pool.request.metric == "shift" else 0.5
         )
-        return agrees and not precedes(judge.limits(best), judge.limits(found))
+        return agrees and not precedes(pool.limits(best), pool.limits(found))
 
     def _minimise(self, goal: Expression, share: float = 0.5, near_enough: float = 0.0) -> float:
         if is_constant(goal) and not self._stale:
@@ -298,11 +298,11 @@ class Stages:
     ) -> Solved | None:
         if self.program.most_nodes is None:
             return self.program.minimise(goal, seconds)
-        if self.judge.request.is_sparing and not (self._can_prove and self.optimal):
+        if self.pool.request.is_sparing and not (self._can_prove and self.optimal):
             # Only a proof is worth a large search tree.
             self.program.most_nodes = min(self.program.most_nodes, PARAMS.part_nodes)
         solved = self.program.minimise(goal, self.until - monotonic(), near_enough, settled)
-        self.judge.bench.calls_evaluated += 0 if settled else round(PARAMS.model_row * self.program.size)
+        self.pool.bench.calls_evaluated += 0 if settled else round(PARAMS.model_row * self.program.size)
         if self.program.timed_out:
             raise OutOfTimeError
         return solved
@@ -320,6 +320,6 @@ class Stages:
         self.program.contradicted = self._contradicted
 
     def _offer(self, has_margin: bool = False) -> Candidate | None:
-        self.last = self.judge.offer(read_plan(self.model), has_margin, self.gap)
+        self.last = self.pool.offer(read_plan(self.model), has_margin, self.gap)
         self.progress()
         return self.last

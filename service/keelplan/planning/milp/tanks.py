@@ -48,7 +48,7 @@ class _TankModel:
         self.lost = add_losses(model, tank, self.nodes, self.corners, self.any_level)
         self.charge_times = [v.start for v in model.frame.background[port] if charges_level(situation, tank, v)]
         self.port = port
-        self.buffers = model.frame.judge.buffers
+        self.buffers = model.frame.pool.buffers
 
     def add(self) -> None:
         for node in self.nodes:

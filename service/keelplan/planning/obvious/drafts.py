@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.fit_cargo import fit_cargo
-from keelplan.planning.judge import Judge
 from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.obvious.retiming import retimed
 from keelplan.planning.obvious.timing import Style, TankSpans
@@ -24,11 +24,11 @@ class Draft:
 
 
 class Drafts:
-    """Works drafts out, and keeps those that can be sailed until the judge is shown them."""
+    """Works drafts out, and keeps those that can be sailed until the pool is shown them."""
 
-    def __init__(self, judge: Judge) -> None:
-        self.judge = judge
-        self.bench = judge.bench
+    def __init__(self, pool: CandidatePool) -> None:
+        self.pool = pool
+        self.bench = pool.bench
         self._measured: list[tuple[list[Call], Candidate | None]] = []
         self._kept: list[Candidate] = []
         self._most_calls = 0
@@ -65,8 +65,8 @@ class Drafts:
                 found.append((other, candidate))
         return found
 
-    def show_the_judge(self) -> None:
-        self.judge.offer_the_likely(self._kept)
+    def offer_to_the_pool(self) -> None:
+        self.pool.offer_the_likely(self._kept)
         self._kept = []
 
     def _timed(self, draft: Draft, plan: list[Call]) -> list[Call]:
@@ -85,10 +85,10 @@ class Drafts:
             if known == plan:
                 self.bench.calls_evaluated += len(plan)  # Timing it was work too.
                 return candidate
-        measured = self.judge.measure(plan)
-        if not self.judge.is_allowed(measured):
-            measured = self.judge.measure(make_sailable(self.bench.base, plan))
-        candidate = measured if self.judge.is_allowed(measured) else None
+        measured = self.pool.measure(plan)
+        if not self.pool.is_allowed(measured):
+            measured = self.pool.measure(make_sailable(self.bench.base, plan))
+        candidate = measured if self.pool.is_allowed(measured) else None
         self._measured.append((plan, candidate))
         if candidate:
             self._kept.append(candidate)

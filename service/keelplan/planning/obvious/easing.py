@@ -64,8 +64,8 @@ def _keeps_the_orders(found: Candidate, before: Candidate) -> bool:
 
 
 def _trouble(drafts: Drafts, candidate: Candidate) -> Ranked:
-    worth = drafts.judge.budget.allowance
-    return [*drafts.judge.limits(candidate), (candidate.price + worth * candidate.orders_let_down, candidate.cost_tie)]
+    worth = drafts.pool.budget.allowance
+    return [*drafts.pool.limits(candidate), (candidate.price + worth * candidate.orders_let_down, candidate.cost_tie)]
 
 
 def _best(drafts: Drafts, steps: list[tuple[Draft, Candidate]]) -> tuple[Draft, Candidate]:

@@ -4,10 +4,10 @@ from itertools import islice
 
 from keelplan.domain.base import LARGEST, from_hours
 from keelplan.domain.plan import Call
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.construction import construct
 from keelplan.planning.differences import touched_vessels
 from keelplan.planning.handovers import handovers
-from keelplan.planning.judge import Judge
 from keelplan.planning.make_sailable import make_sailable
 from keelplan.planning.obvious import easing, remedies
 from keelplan.planning.obvious.drafts import Draft, Drafts
@@ -25,21 +25,21 @@ TRIMMING_FIRST: list[easing.Remedy] = [remedies.resize, remedies.slide, remedies
 
 
 class ObviousRepairs:
-    def __init__(self, judge: Judge) -> None:
-        self._judge = judge
-        self._bench = judge.bench
-        self._drafts = Drafts(judge)
-        self._styles = styles_for(judge)
+    def __init__(self, pool: CandidatePool) -> None:
+        self._pool = pool
+        self._bench = pool.bench
+        self._drafts = Drafts(pool)
+        self._styles = styles_for(pool)
         self._plan = _following_the_orders(self._bench)
         self._troubled = _troubled_vessels(self._bench)
 
     def offer_all(self) -> None:
-        """In order, until the judge has a repair that nothing can improve on."""
+        """In order, until the pool has a repair that nothing can improve on."""
         stages = {"retime": self.retime, "hand-over": self.hand_over, "add": self.add}
         for name, stage in stages.items():
-            self._judge.stage = name
+            self._pool.stage = name
             stage()
-            if is_beyond_improvement(self._judge):
+            if is_beyond_improvement(self._pool):
                 return
 
     def time_like_a_scheduler(self, plan: list[Call], vessels: list[str]) -> None:
@@ -52,12 +52,12 @@ class ObviousRepairs:
         lighter = _without_idle_loadings(self._bench, self._plan)
         if lighter is not self._plan:
             self.try_out([(lighter, self._troubled)], thoroughly=True)
-        if not self._judge.candidates:
-            self._judge.offer(make_sailable(self._bench.base, self._plan))
+        if not self._pool.candidates:
+            self._pool.offer(make_sailable(self._bench.base, self._plan))
 
     def hand_over(self) -> None:
         """Another vessel takes a voyage over, or two exchange some."""
-        if is_steady(self._judge) and self._judge.best.changes <= 2:
+        if is_steady(self._pool) and self._pool.best.changes <= 2:
             return  # A voyage has two calls at the least.
         plan = _inside_the_windows(self._bench, self._plan)
         found = []
@@ -75,7 +75,7 @@ class ObviousRepairs:
         plans = list(construct(base, self._bench.request.id_prefix))
         if plans:
             plan = make_sailable(base, plans[-1])
-            self._judge.offer(plan)
+            self._pool.offer(plan)
             self.try_out([(plan, sorted(touched_vessels(base.situation.plan, plan)))])
 
     def try_out(self, plans: list[tuple[list[Call], list[str]]], thoroughly: bool = False) -> None:
@@ -100,18 +100,18 @@ class ObviousRepairs:
             easing.ease(drafts, draft, candidate, TRIMMING_FIRST)
             for swapped, result in easing.best_swaps(drafts, draft, candidate):
                 easing.ease(drafts, swapped, result, SLIDING_FIRST)
-        drafts.show_the_judge()
+        drafts.offer_to_the_pool()
 
     def _worth_easing(self, found: list[tuple[Draft, Candidate]]) -> list[tuple[Draft, Candidate]]:
         """Those nearest to a repair. None if another draft that breaks nothing is better than they can become."""
-        worth = self._judge.budget.allowance
+        worth = self._pool.budget.allowance
 
         def promise(pair: tuple[Draft, Candidate]) -> tuple[float, ...]:
             candidate = pair[1]
             price = candidate.price + worth * candidate.orders_let_down
             return candidate.broken_locks, candidate.broken_rules, round(candidate.miss, 2), price, candidate.changes
 
-        clean = [c for c in [*self._judge.candidates, *(c for _, c in found)] if not c.forecast.violations]
+        clean = [c for c in [*self._pool.candidates, *(c for _, c in found)] if not c.forecast.violations]
         troubled = []
         for draft, candidate in sorted(found, key=promise):
             beaten = any(_is_out_of_reach(other, candidate) for other in clean)
@@ -120,23 +120,23 @@ class ObviousRepairs:
         return troubled[: PARAMS.drafts_eased]
 
 
-def is_steady(judge: Judge) -> bool:
+def is_steady(pool: CandidatePool) -> bool:
     """Nothing violated, the metric at zero and the tightest budget met: other routes have nothing to add to that."""
-    best = judge.best
-    if best.forecast.violations or best.broken_locks or best.metric or judge.request.metric == "cost":
+    best = pool.best
+    if best.forecast.violations or best.broken_locks or best.metric or pool.request.metric == "cost":
         return False
-    return judge.fits(best, judge.floor)
+    return pool.fits(best, pool.floor)
 
 
-def is_beyond_improvement(judge: Judge) -> bool:
-    return is_steady(judge) and not judge.best.changes
+def is_beyond_improvement(pool: CandidatePool) -> bool:
+    return is_steady(pool) and not pool.best.changes
 
 
-def styles_for(judge: Judge) -> list[Style]:
+def styles_for(pool: CandidatePool) -> list[Style]:
     """From keeping every start at any price, to the cheapest timing even if it lets an order down."""
-    allowance = judge.budget.allowance
+    allowance = pool.budget.allowance
     next_to_nothing = 1e-4 * allowance + 0.01
-    hour_moved = PRICELESS / 1e3 if judge.request.metric == "shift" else 0.0
+    hour_moved = PRICELESS / 1e3 if pool.request.metric == "shift" else 0.0
     styles = [
         Style(move=PRICELESS, move_as_agreed=PRICELESS, hour_moved=hour_moved),
         Style(move=next_to_nothing, move_as_agreed=next_to_nothing),
@@ -145,7 +145,7 @@ def styles_for(judge: Judge) -> list[Style]:
         Style(move=allowance / 2, move_as_agreed=allowance / 2, order=PRICELESS),
         Style(move=next_to_nothing, move_as_agreed=next_to_nothing, order=allowance),
     ]
-    change_cost = judge.bench.policy.change_cost
+    change_cost = pool.bench.policy.change_cost
     if change_cost is not None:
         styles.insert(2, Style(move=PRICELESS, move_as_agreed=max(change_cost, next_to_nothing)))
     return styles

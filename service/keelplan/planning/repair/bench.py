@@ -8,7 +8,7 @@ from keelplan.forecast.evaluator import Forecast, evaluate
 from keelplan.forecast.trades import trades_of
 from keelplan.forecast.whereabouts import Whereabouts, whereabouts, with_plan
 from keelplan.planning.locks import locks_of
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.planning.speeds import Crossing
 from keelplan.sea.chart import Place
 
@@ -17,7 +17,7 @@ FINE_TOLERANCE_HOURS = 0.1
 
 
 class Bench:
-    def __init__(self, base: Forecast, request: Request) -> None:
+    def __init__(self, base: Forecast, request: RepairRequest) -> None:
         self.base = base
         self.request = request
         self.situation = base.situation

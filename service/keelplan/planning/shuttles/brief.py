@@ -11,7 +11,7 @@ from keelplan.forecast.situation import Situation
 from keelplan.forecast.timeline import Visit
 from keelplan.forecast.trades import DISCHARGE, trades_of
 from keelplan.forecast.whereabouts import whereabouts
-from keelplan.planning.judge import Judge
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.shuttles.grid import Grid
 from keelplan.planning.shuttles.scope import plants_of, why_no_shuttle
 from keelplan.planning.windfalls import Windfalls
@@ -28,20 +28,20 @@ class Voyage(NamedTuple):
 
 
 class Brief:
-    def __init__(self, situation: Situation, judge: Judge | None = None) -> None:
-        """Only where `scope.reason_against` has none. With a judge it is a repair, from the judge's best plan."""
+    def __init__(self, situation: Situation, pool: CandidatePool | None = None) -> None:
+        """Only where `scope.reason_against` has none. With a pool it is a repair, from its best plan."""
         scenario = situation.scenario
         self.situation = situation
         (self.plant,) = plants_of(situation)
-        self.judge = judge
-        self.base = judge.base if judge else evaluate(situation)
-        self.windfalls = judge.windfalls if judge else Windfalls(self.base, (), counted=True)
+        self.pool = pool
+        self.base = pool.base if pool else evaluate(situation)
+        self.windfalls = pool.windfalls if pool else Windfalls(self.base, (), counted=True)
         self.grid = Grid(situation, self.plant)
         (self.product,) = scenario.products
         trades = trades_of(situation)
         self.tank_ports = [port for port in scenario.ports if trades[port.id].get(self.product) == DISCHARGE]
 
-        start = judge.best.forecast if judge else self.base
+        start = pool.best.forecast if pool else self.base
         # By each carrier whose calls may change. The others' calls are fixed, like those that have begun.
         self.voyages = self._voyages_in(start)
         self.fixed: list[Visit] = [v for v in start.visits.values() if v.begun or v.call.vessel not in self.voyages]
@@ -77,7 +77,7 @@ class Brief:
 
     def _voyages_in(self, start: Forecast) -> dict[str, list[Voyage]]:
         scenario = self.situation.scenario
-        if not self.judge:
+        if not self.pool:
             # Charters and purchases are left to the stages that follow, in case the fleet cannot do without them.
             own = [vessel.id for vessel in scenario.vessels if not vessel.charter]
             return {name: [] for name in [*own, *(sale.id for sale in scenario.sales)]}

@@ -60,12 +60,12 @@ class Carriers:
         self.groups = self._grouped([vessel for vessel in scenario.vessels if vessel.id in brief.voyages])
         self.ships = [ship for group in self.groups for ship in group.carriers if isinstance(ship, Vessel)]
         self.ship_groups = list(self.groups)
-        if brief.judge or any(order.optional or order.breach_cost is not None for order in brief.orders):
+        if brief.pool or any(order.optional or order.breach_cost is not None for order in brief.orders):
             self.groups.append(self._nobody())
         # From nothing, buyers come only when the tank would be full, so no change draws them.
         self.kinds_tried = len(self.groups)
         self.groups += self._grouped([guest for guest in scenario.guest_by_id.values() if guest.id in brief.voyages])
-        if brief.judge:
+        if brief.pool:
             self.kinds_tried = len(self.groups)
         self.kind_of = {own.id: kind for kind, group in enumerate(self.groups) for own in group.carriers}
 
@@ -101,15 +101,15 @@ class Carriers:
         for carrier in carriers:
             profile = self._profile(carrier)
             # In a repair it matters which of two like ships makes a call.
-            key = carrier.id if self._brief.judge else profile
+            key = carrier.id if self._brief.pool else profile
             groups.setdefault(key, Group(profile, [])).carriers.append(carrier)
         return list(groups.values())
 
     def _nobody(self) -> Group:
         brief = self._brief
         trips = (NO_TRIP,) * len(brief.ports)
-        may_call = tuple(bool(brief.judge) for _ in brief.ports)
-        may_serve = tuple(bool(brief.judge) or o.optional or o.breach_cost is not None for o in brief.orders)
+        may_call = tuple(bool(brief.pool) for _ in brief.ports)
+        may_serve = tuple(bool(brief.pool) or o.optional or o.breach_cost is not None for o in brief.orders)
         return Group(Profile(NO_KIND, trips, may_call, may_serve), [])
 
     def _profile(self, carrier: Carrier) -> Profile:
@@ -236,7 +236,7 @@ class Carriers:
         """A repair puts a call off only if no speed and no route keeps it."""
         if not crossing.ways:
             return depart
-        if self._brief.judge:
+        if self._brief.pool:
             return crossing.fastest(depart).arrival
         knots = crossing.vessel.speed_kn.service
         usual = crossing.sail(crossing.ways[0], knots, depart)

@@ -121,7 +121,7 @@ class Shuttles:
         return sorted(laden, key=lambda ship: ship.arrival)
 
     def _first_job(self, ship: Vessel) -> int | None:
-        if not self.brief.judge:
+        if not self.brief.pool:
             # It starts at a tank, whose job has the number of its port.
             assert ship.start and ship.start.port
             return self.brief.port_numbers[ship.start.port]
@@ -140,7 +140,7 @@ class Shuttles:
         return np.array(allowed, bool)
 
     def _moves(self) -> Array:
-        if self.brief.judge:
+        if self.brief.pool:
             shares = list(PARAMS.moves_in_a_repair)
         else:
             shares = list(PARAMS.moves_from_nothing)
@@ -159,7 +159,7 @@ class Shuttles:
             tank_jobs=len(brief.tank_ports),
             kinds_tried=self.carriers.kinds_tried,
             buyer=self.carriers.best_buyer(),
-            is_repair=brief.judge is not None,
+            is_repair=brief.pool is not None,
             limits_loadings=calendar_of(brief.plant, brief.situation.start).slots is not None
             or bool(brief.plant.allocations),
             ships_at=ships_at,

@@ -44,8 +44,8 @@ class Jobs:
 
     def planned(self, kind_of: dict[str, int]) -> list[PlannedCall]:
         brief = self._brief
-        notice = brief.judge.request.notice_hours if brief.judge else 0.0
-        locks = brief.judge.locks if brief.judge else {}
+        notice = brief.pool.request.notice_hours if brief.pool else 0.0
+        locks = brief.pool.locks if brief.pool else {}
         in_doubt = calls_in_doubt(brief.base)
         rows = [
             PlannedCall(self._grid.first_from(brief.situation.now + notice), brief.windfalls.credited_for_sale(None))
@@ -92,7 +92,7 @@ class Jobs:
         contracts = [None, *(contract.id for contract in brief.situation.scenario.contracts)]
         opens, closes = order.window.hours
         unserved = if_unserved(order)
-        counts_as_let_down = brief.judge and (call or not order.optional)
+        counts_as_let_down = brief.pool and (call or not order.optional)
         job = Job(
             port=brief.port_numbers[order.port],
             is_single=True,
@@ -110,7 +110,7 @@ class Jobs:
             window_cost=order.window_cost,
             breach_cost=order.breach_cost or 0.0,
             unserved_cost=unserved.penalty,
-            let_down_cost=brief.judge.ranking.order_worth if brief.judge and counts_as_let_down else 0.0,
+            let_down_cost=brief.pool.ranking.order_worth if brief.pool and counts_as_let_down else 0.0,
             price=order.price,
             credited=brief.windfalls.credited_for_order(order),
             usual_size=(order.quantity.min + order.quantity.max) / 2,

@@ -6,11 +6,11 @@ from functools import partial
 
 from keelplan.domain.base import to_hours
 from keelplan.domain.plan import Call, in_time_order
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.differences import differences
 from keelplan.planning.effort import Effort, meanwhile
-from keelplan.planning.judge import Judge
-from keelplan.planning.methods import Methods
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
+from keelplan.planning.search_context import SearchContext
 from keelplan.planning.shuttles.brief import Brief, Voyage
 from keelplan.planning.shuttles.encoding import Shuttles
 from keelplan.planning.shuttles.kernels.layout import LOAD_ONLY, NEW_CALL, NOBODY, NOT_BEFORE, Terms
@@ -21,18 +21,18 @@ from keelplan.planning.shuttles.sequence import Row, Sequence
 log = logging.getLogger(__name__)
 
 
-def anneal_loadings(methods: Methods) -> list[list[Call]]:
+def anneal_loadings(context: SearchContext) -> list[list[Call]]:
     """Whole plans whose speeds are yet to be set, one for each price of a change that finds something new.
 
     It needs the compiled kernels. It ends by count, and raises OutOfTimeError if the clock ends it first.
     """
-    judge = methods.judge
-    situation = methods.base.situation
+    pool = context.pool
+    situation = context.base.situation
     if reason := reason_against(situation, is_repair=True):
         log.info("the loadings are not annealed: %s", reason)
         return []
-    methods.effort.require_time()
-    brief = Brief(situation, judge)
+    context.effort.require_time()
+    brief = Brief(situation, pool)
     if brief.voyages.keys().isdisjoint(situation.scenario.vessel_by_id):
         log.info("the loadings are not annealed: no vessel's calls are loadings and deliveries by turns")
         return []
@@ -41,15 +41,15 @@ def anneal_loadings(methods: Methods) -> list[list[Call]]:
     for number, voyage_costs in enumerate(PARAMS.change_costs):
         change_cost = voyage_costs * shuttles.voyage_cost
         # The other stages' random numbers are the same whether this one runs or not.
-        sequence = Sequence(shuttles, rows_of_best(shuttles), seed=methods.policy.seed + number)
-        sequence.terms = with_change_prices(sequence.terms, methods.request, change_cost)
-        searches.append(partial(_search, sequence, shuttles, change_cost, methods.effort))
+        sequence = Sequence(shuttles, rows_of_best(shuttles), seed=context.policy.seed + number)
+        sequence.terms = with_change_prices(sequence.terms, context.request, change_cost)
+        searches.append(partial(_search, sequence, shuttles, change_cost, context.effort))
     running = [meanwhile(search) for search in searches]
     wait(running)
     plans: list[list[Call]] = []
     for search in running:
-        plan = in_time_order(search.result().best_calls(methods.request.id_prefix))
-        if plan not in plans and any(differences(judge.best.plan, plan)):
+        plan = in_time_order(search.result().best_calls(context.request.id_prefix))
+        if plan not in plans and any(differences(pool.best.plan, plan)):
             plans.append(plan)
     return plans
 
@@ -74,7 +74,7 @@ def rows_of_best(shuttles: Shuttles) -> list[Row]:
     return sorted(rows, key=lambda row: row.not_before)
 
 
-def with_change_prices(terms: Terms, request: Request, change_cost: float) -> Terms:
+def with_change_prices(terms: Terms, request: RepairRequest, change_cost: float) -> Terms:
     shift_cost = request.situation.scenario.policy.move_cost_per_day * terms.step_hours / 24
     if request.metric == "cost":
         return terms._replace(shift_cost=shift_cost)
@@ -103,19 +103,19 @@ def _likely_loading(shuttles: Shuttles, number: int) -> int:
     return max(min(in_time, job.load_by), job.load_from)
 
 
-def _troubled_steps(shuttles: Shuttles, judge: Judge) -> tuple[int, int]:
+def _troubled_steps(shuttles: Shuttles, pool: CandidatePool) -> tuple[int, int]:
     """The first and last step at which a loading may bear on the trouble."""
     grid = shuttles.brief.grid
-    times = [to_hours(violation.at) for violation in judge.best.forecast.violations + judge.base.violations]
-    if judge.request.metric == "cost" or judge.request.offers or not times:
+    times = [to_hours(violation.at) for violation in pool.best.forecast.violations + pool.base.violations]
+    if pool.request.metric == "cost" or pool.request.offers or not times:
         return 0, grid.horizon
     return grid.first_from(min(times)) - PARAMS.repair_reach, grid.first_from(max(times)) + PARAMS.repair_reach
 
 
 def _search(sequence: Sequence, shuttles: Shuttles, degree: float, effort: Effort) -> Sequence:
     """`degree` is the money for a temperature of 1."""
-    assert shuttles.brief.judge
-    first_step, last_step = _troubled_steps(shuttles, shuttles.brief.judge)
+    assert shuttles.brief.pool
+    first_step, last_step = _troubled_steps(shuttles, shuttles.brief.pool)
     first_weight = PARAMS.first_weight * sequence.usual_weight
     for _ in range(PARAMS.repair_anneals):
         sequence.back_to_best()

@@ -45,7 +45,7 @@ def shore_of(brief: Brief, port: Port, call_hours: float, nearest: int, breach_p
     sign = 1 if port is brief.plant else -1
     bottom, top = sorted((sign * tank.min, sign * tank.max))
     terminal = terminal._replace(loses_overflow=tank.lost_cost is not None, top=top, bottom=bottom)
-    if brief.judge:
+    if brief.pool:
         held_until = brief.base.held_until[port.id, tank.product]
         situation = standing_still(situation, port.id, tank.product, held_until)
     curve = level_curve(situation, port.id, tank, fixed, float(times[-1]) + call_hours, clipped=False)

@@ -14,7 +14,7 @@ from keelplan.fleet.decisions.advice import ThreatKind
 from keelplan.fleet.decisions.state import DecisionState
 from keelplan.fleet.intake import Receipt
 from keelplan.fleet.state import FleetState
-from keelplan.planning.request import Answer, Outcome
+from keelplan.planning.request import Outcome, RepairResult
 
 SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300)
 LASTING_WARNINGS: tuple[WarningKind, ...] = (
@@ -120,7 +120,7 @@ class Metrics:
                     self._revision_seconds.observe(max(time.time() - gauges.repair_asked_at, 0.0))
                     gauges.repair_asked_at = None
 
-    def solved(self, fleet: str, answer: Answer, seconds: float) -> None:
+    def solved(self, fleet: str, answer: RepairResult, seconds: float) -> None:
         self._solves.labels(answer.outcome).inc()
         self._solve_seconds.observe(seconds)
         if gauges := self._fleets.get(fleet):

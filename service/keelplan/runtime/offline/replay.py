@@ -12,7 +12,7 @@ from keelplan.domain.scenario import Scenario
 from keelplan.feeds.recordings import Entry, read_recording
 from keelplan.files.text import read_lines
 from keelplan.fleet.intake import Receipt
-from keelplan.planning.request import Answer, Request
+from keelplan.planning.request import RepairRequest, RepairResult
 from keelplan.runtime.codec import Advised, Solved, scenario_event
 from keelplan.runtime.core import Core
 from keelplan.runtime.envelopes import unwrap
@@ -23,7 +23,7 @@ _PICKS_ALTERNATIVE = b'"alternative"'
 
 
 class Replay:
-    def __init__(self, solve: Callable[[Request], Answer]) -> None:
+    def __init__(self, solve: Callable[[RepairRequest], RepairResult]) -> None:
         self.core = Core()
         self._solve = solve
         self._fleet = ""

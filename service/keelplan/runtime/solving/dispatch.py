@@ -9,7 +9,7 @@ from time import monotonic
 from typing import NamedTuple, Protocol, TypeVar
 
 from keelplan.fleet.decisions.advice import Advice, RiskQuestion
-from keelplan.planning.request import Answer
+from keelplan.planning.request import RepairResult
 from keelplan.runtime.codec import Advised, Solved, decode, encode
 from keelplan.runtime.core import Core, Tickets
 from keelplan.runtime.monitoring.metrics import Metrics
@@ -137,7 +137,7 @@ class _Repairs(_Pool):
             self._metrics.solved(fleet, answer, monotonic() - began)
         except Exception:
             log.exception("a repair could not be worked out", extra={"fleet": fleet})
-            answer = Answer(None, "solver_failed")
+            answer = RepairResult(None, "solver_failed")
         return Solved(ticket, answer)
 
 

@@ -6,7 +6,7 @@ from time import monotonic
 
 from keelplan.domain.outputs import Cost
 from keelplan.forecast.situation import Situation
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.sea.lanes import lane_between
 
 # Any two places at sea will do.
@@ -27,11 +27,13 @@ def kernel_steps() -> Iterator[None]:
     yield
     from keelplan.generators.recipes import generate
     from keelplan.planning.effort import Effort
-    from keelplan.planning.methods import Methods
+    from keelplan.planning.search_context import SearchContext
 
-    methods = Methods(Request(Situation.at_start(generate("A", 1)), "cost", 0, Cost.of(), 1, "c"), lambda answer: None)
+    context = SearchContext(
+        RepairRequest(Situation.at_start(generate("A", 1)), "cost", 0, Cost.of(), 1, "c"), lambda answer: None
+    )
     yield
-    methods.new_alns()
+    context.new_alns()
     yield
     from keelplan.planning.shuttles.brief import Brief
     from keelplan.planning.shuttles.encoding import Shuttles

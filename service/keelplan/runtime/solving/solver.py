@@ -11,7 +11,7 @@ from dataclasses import replace
 from time import monotonic
 from typing import IO, Self
 
-from keelplan.planning.request import Answer, Outcome
+from keelplan.planning.request import Outcome, RepairResult
 from keelplan.runtime.codec import decode
 
 log = logging.getLogger(__name__)
@@ -61,15 +61,17 @@ class Solver:
             with suppress(OSError):  # The next request tries again, and reports it.
                 self.start()
 
-    def solve(self, request: bytes, seconds: float, on_progress: Callable[[Answer], None] | None = None) -> Answer:
+    def solve(
+        self, request: bytes, seconds: float, on_progress: Callable[[RepairResult], None] | None = None
+    ) -> RepairResult:
         """Always answers: with the best plan reported so far if the process overruns or dies."""
 
         def report(line: bytes) -> None:
             if on_progress:
-                on_progress(decode(Answer, line))
+                on_progress(decode(RepairResult, line))
 
         latest, failure = self.exchange(request, deadline_for(seconds), report)
-        answer = decode(Answer, latest) if latest else Answer(None, "solver_failed")
+        answer = decode(RepairResult, latest) if latest else RepairResult(None, "solver_failed")
         return replace(answer, outcome=failure) if failure else answer
 
     def exchange(

@@ -18,7 +18,7 @@ from time import monotonic, process_time
 from keelplan.fleet.decisions.advice import Question
 from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.ladder import solve
-from keelplan.planning.request import Request
+from keelplan.planning.request import RepairRequest
 from keelplan.runtime.codec import decode, encode
 from keelplan.runtime.solving.advising import advise
 from keelplan.runtime.solving.preloading import kernel_steps, lane_steps
@@ -71,7 +71,7 @@ def _repair(requests: Requests, send: Send, warm: bool) -> None:
     preloading = _preloading() if warm else iter(())
     while True:
         line, arrived = next_request(requests, preloading)
-        request = decode(Request, line)
+        request = decode(RepairRequest, line)
         # The parent's deadline has been running while this process started, or finished a step of preloading.
         waited = monotonic() - arrived
         if not warm or arrived - started < AT_ONCE_SECONDS:

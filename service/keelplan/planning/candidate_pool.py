@@ -11,17 +11,17 @@ from keelplan.planning.locks import broken_locks, calls_in_doubt, diverted, too_
 from keelplan.planning.ranking import Budget, Candidate, Ranked, Ranking, limits_of, precedes
 from keelplan.planning.repair import last_pass
 from keelplan.planning.repair.bench import Bench
-from keelplan.planning.request import Answer, Outcome, Request
+from keelplan.planning.request import Outcome, RepairRequest, RepairResult
 from keelplan.planning.windfalls import Windfalls
 
 # A saving of less than this share of the operating cost is not worth another round of search.
 NOTABLE_SHARE = 0.002
 
 
-class Judge:
+class CandidatePool:
     """Keeps every candidate, because finding a cheaper one lowers the budget and so can change which is best."""
 
-    def __init__(self, request: Request, base: Forecast) -> None:
+    def __init__(self, request: RepairRequest, base: Forecast) -> None:
         scenario = base.situation.scenario
         self.request = request
         self.base = base
@@ -36,7 +36,7 @@ class Judge:
         self.stage: str | None = None  # that is offering plans now
         self._in_doubt = calls_in_doubt(base)
         self._ranking: Ranking | None = None
-        self._pool: list[Candidate] = []
+        self._candidates: list[Candidate] = []
         self._passed_over: list[Candidate] = []
         self._finished: list[list[Call]] = []
 
@@ -61,29 +61,29 @@ class Judge:
     @property
     def candidates(self) -> list[Candidate]:
         """Those that keep the limits as well as the best does."""
-        return list(self._pool)
+        return list(self._candidates)
 
     def offer(self, plan: list[Call], has_margin: bool = False, gap: float | None = None) -> Candidate | None:
         """Returns the plan as it was offered, before any last pass; None if it cannot be sailed."""
         candidate = self.measure(plan)
-        if self._pool and not self.is_allowed(candidate):
+        if self._candidates and not self.is_allowed(candidate):
             return None
         candidate = replace(candidate, has_margin=has_margin, gap=gap)
         if not self.request.is_repair or self.request.as_in_the_papers:
             self._admit(candidate)
-        elif not self._pool or not precedes(self.limits(self.best), self.limits(candidate)):
+        elif not self._candidates or not precedes(self.limits(self.best), self.limits(candidate)):
             self._finish(candidate)
         return candidate
 
     def take_as_it_is(self, plan: list[Call]) -> None:
-        """A plan that another judge has finished, under another metric."""
+        """A plan that another pool has finished, under another metric."""
         self._admit(self.measure(plan))
 
     def offer_the_likely(self, drafts: list[Candidate]) -> None:
         """Of drafts that hold little that is needless, only those that would win or set the budget get a last pass."""
         drafts = list(drafts)
         while drafts:
-            rivals = self._with_least_broken([*self._pool, *drafts])
+            rivals = self._with_least_broken([*self._candidates, *drafts])
             ranking = Ranking(self.request, self.budget, self.unit, [replace(c, has_margin=False) for c in rivals])
             likely = [
                 draft for draft in drafts if draft.plan is ranking.best.plan or draft.plan is ranking.cheapest.plan
@@ -129,9 +129,9 @@ class Judge:
             return False
         return not too_sudden(self.base, candidate.plan, self.request.notice_hours)
 
-    def answer(self, outcome: Outcome, chosen: Candidate | None = None) -> Answer:
+    def answer(self, outcome: Outcome, chosen: Candidate | None = None) -> RepairResult:
         chosen = chosen or self.best
-        return Answer(
+        return RepairResult(
             plan=chosen.plan,
             outcome=outcome,
             cost_limit=None if self.request.metric == "cost" else round(self.limit, 2),
@@ -181,12 +181,12 @@ class Judge:
             self._admit(replace(candidate, has_margin=candidate is finished[-1], gap=offered.gap))
 
     def _admit(self, candidate: Candidate) -> None:
-        if self._pool and self.request.offers and not self._pays(candidate):
+        if self._candidates and self.request.offers and not self._pays(candidate):
             return
-        self._pool = self._with_least_broken([*self._pool, candidate])
-        self._ranking = Ranking(self.request, self.budget, self.unit, self._pool)
+        self._candidates = self._with_least_broken([*self._candidates, candidate])
+        self._ranking = Ranking(self.request, self.budget, self.unit, self._candidates)
         if self.request.metric == "cost":
-            self._pool = [self.best]
+            self._candidates = [self.best]
 
     def _pays(self, candidate: Candidate) -> bool:
         """A spot order also has to earn what the orders that give way to it are worth."""
@@ -209,7 +209,7 @@ class Judge:
 
     def _prices_of_keeping(self, chosen: Candidate) -> dict[str, float]:
         prices: dict[str, float] = {}
-        for other in self._with_least_broken([chosen, *self._pool, *self._passed_over]):
+        for other in self._with_least_broken([chosen, *self._candidates, *self._passed_over]):
             extra = round(other.price - chosen.price, 2)
             if extra > 0 and other.let_down.keys() < chosen.let_down.keys():
                 for order in chosen.let_down.keys() - other.let_down.keys():

@@ -1,4 +1,4 @@
-"""The methods that a search is put together from. Each offers what it finds to the judge.
+"""What the stages of one search share, and the methods that they are put together from. Each offers plans to the pool.
 
 Pyomo and numba take a while to import, and many repairs need neither, so each is imported where it is used.
 """
@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING
 from keelplan.domain.plan import Call
 from keelplan.forecast.evaluator import evaluate
 from keelplan.planning import neighbourhoods
+from keelplan.planning.candidate_pool import CandidatePool
 from keelplan.planning.compiling import compile_in_background, is_compiled
 from keelplan.planning.construction import construct
 from keelplan.planning.effort import SHORTEST_SECONDS, Effort, OutOfWorkError
-from keelplan.planning.judge import Judge
 from keelplan.planning.make_sailable import catch_up, make_sailable, with_speeds
 from keelplan.planning.neighbourhoods import Neighbourhood
 from keelplan.planning.obvious.repairs import is_steady
 from keelplan.planning.ranking import Candidate
 from keelplan.planning.repair.legs import made_sailable
 from keelplan.planning.repair.params import PARAMS
-from keelplan.planning.request import Answer, Outcome, Request
+from keelplan.planning.request import Outcome, RepairRequest, RepairResult
 from keelplan.planning.shaw import Shaw
 
 if TYPE_CHECKING:
@@ -35,29 +35,29 @@ SOLVE_SECONDS = 2.0
 ITERATIONS_PER_SOLVE = 500
 
 
-class Methods:
-    def __init__(self, request: Request, report: Callable[[Answer], None]) -> None:
+class SearchContext:
+    def __init__(self, request: RepairRequest, report: Callable[[RepairResult], None]) -> None:
         self.request = request
         self.policy = request.situation.scenario.policy
         self.effort = Effort(monotonic() + request.seconds, self.policy.iterations, counted=request.is_repair)
         self.base = evaluate(request.situation)
-        self.judge = Judge(request, self.base)
+        self.pool = CandidatePool(request, self.base)
         self.random = Random(self.policy.seed)
         self._report = report
         self._reported: Candidate | None = None
         sizes = (
             neighbourhoods.REGION_CALLS if self.policy.method == "fix-and-optimise" else neighbourhoods.REROUTED_CALLS
         )
-        self._regions = neighbourhoods.reroutings(self.judge, self.random, sizes)
+        self._regions = neighbourhoods.reroutings(self.pool, self.random, sizes)
         self._shaw = Shaw(FREED_CALLS, SOLVE_SECONDS, self.random)
         if not request.is_sparing:
-            self.judge.offer(make_sailable(self.base, self.base.situation.plan))
+            self.pool.offer(make_sailable(self.base, self.base.situation.plan))
             self.progress()
 
     def progress(self) -> None:
-        if self.judge.best is not self._reported:
-            self._reported = self.judge.best
-            self._report(self.judge.answer("deadline"))
+        if self.pool.best is not self._reported:
+            self._reported = self.pool.best
+            self._report(self.pool.answer("deadline"))
 
     def has_time(self) -> bool:
         return self.effort.seconds > SHORTEST_SECONDS
@@ -65,13 +65,13 @@ class Methods:
     def require_work(self) -> None:
         """Ends a repair by count. A policy that sets its own number of iterations gets every step."""
         most = PARAMS.calls_per_second * self.policy.solve_seconds
-        if self.effort.counted and not self.policy.iterations and self.judge.bench.calls_evaluated >= most:
+        if self.effort.counted and not self.policy.iterations and self.pool.bench.calls_evaluated >= most:
             raise OutOfWorkError
 
     def is_small(self) -> bool:
-        forecast = self.judge.best.forecast
+        forecast = self.pool.best.forecast
         calls = max(len(forecast.ahead), len(self.base.ahead))
-        return calls + 2 * len(neighbourhoods.open_orders(self.judge)) + len(forecast.voyages) <= PARAMS.whole_size
+        return calls + 2 * len(neighbourhoods.open_orders(self.pool)) + len(forecast.voyages) <= PARAMS.whole_size
 
     def has_kernels(self) -> bool:
         if self.policy.method not in ("auto", "alns"):
@@ -81,7 +81,7 @@ class Methods:
 
     def speed_up(self) -> None:
         for spare_hours in dict.fromkeys((0, self.policy.margin_hours)):
-            self.judge.offer(catch_up(self.base, spare_hours), has_margin=spare_hours == self.policy.margin_hours)
+            self.pool.offer(catch_up(self.base, spare_hours), has_margin=spare_hours == self.policy.margin_hours)
 
     def construct(self, effort: Effort) -> None:
         plan = None
@@ -89,7 +89,7 @@ class Methods:
             if effort.seconds <= 0:
                 break
         if plan:
-            self.judge.offer(make_sailable(self.base, plan))
+            self.pool.offer(make_sailable(self.base, plan))
             self.progress()
 
     def solve_whole(self, share: float) -> Outcome | None:
@@ -97,11 +97,11 @@ class Methods:
         from keelplan.planning.milp.stages import optimise
 
         for _ in range(PARAMS.refinements):
-            before = self.judge.best
+            before = self.pool.best
             until = self.effort.part(share).until
             nodes = self._nodes(PARAMS.whole_nodes)
-            result = optimise(self.judge, neighbourhoods.whole(self.judge), until, self.progress, nodes)
-            if self.request.is_sparing or not (result.approximate and self.judge.improved_on(before)):
+            result = optimise(self.pool, neighbourhoods.whole(self.pool), until, self.progress, nodes)
+            if self.request.is_sparing or not (result.approximate and self.pool.improved_on(before)):
                 break
         if not result.exhausted:
             return None
@@ -115,10 +115,10 @@ class Methods:
                 if not effort.allows_a_solve():
                     return
                 self.require_work()
-                before = self.judge.best
+                before = self.pool.best
                 until = monotonic() + effort.for_solve(max(self.request.seconds / 5, SOLVE_SECONDS))
-                result = optimise(self.judge, part, until, self.progress, self._nodes(PARAMS.part_nodes))
-                if effort.counted or not (result.approximate and self.judge.improved_on(before)):
+                result = optimise(self.pool, part, until, self.progress, self._nodes(PARAMS.part_nodes))
+                if effort.counted or not (result.approximate and self.pool.improved_on(before)):
                     break
 
     def fix_and_optimise(self, effort: Effort, patience: int) -> None:
@@ -129,15 +129,15 @@ class Methods:
         if effort.counted:
             solves = patience * PARAMS.solves_per_region
         fruitless = 0
-        while fruitless < patience and solves != 0 and effort.allows_a_solve() and not is_steady(self.judge):
+        while fruitless < patience and solves != 0 and effort.allows_a_solve() and not is_steady(self.pool):
             self.require_work()
             region = next(self._regions, None)
             if region is None:
                 return
-            before = self.judge.best
+            before = self.pool.best
             own = replace(effort, iterations=PARAMS.solves_per_region if effort.counted else solves)
-            done = fix_and_optimise(self.judge, region, self._shaw, own, self.progress, self._nodes(PARAMS.part_nodes))
-            fruitless = 0 if self.judge.gained_on(before) else fruitless + 1
+            done = fix_and_optimise(self.pool, region, self._shaw, own, self.progress, self._nodes(PARAMS.part_nodes))
+            fruitless = 0 if self.pool.gained_on(before) else fruitless + 1
             solves = solves and max(solves - done, 0)
 
     def _nodes(self, most: int) -> int | None:
@@ -148,16 +148,16 @@ class Methods:
         from keelplan.planning.alns.encoding import Encoding
         from keelplan.planning.alns.search import Alns
 
-        encoding = Encoding(self.judge, neighbourhoods.searched_vessels(self.judge, self.random))
+        encoding = Encoding(self.pool, neighbourhoods.searched_vessels(self.pool, self.random))
         return Alns(encoding, self.random.getrandbits(32)) if encoding.tasks else None
 
     def offer_calls(self, plan: list[Call]) -> None:
         """A plan whose speeds are yet to be set."""
         if self.request.is_repair and not self.request.as_in_the_papers:
-            self.judge.offer(made_sailable(self.judge.bench, plan))
+            self.pool.offer(made_sailable(self.pool.bench, plan))
             self.progress()
             return
         margin = self.policy.margin_hours if self.request.metric != "cost" else 0
         for spare_hours in dict.fromkeys((0, margin)):
-            self.judge.offer(with_speeds(self.base, plan, spare_hours), has_margin=spare_hours == margin)
+            self.pool.offer(with_speeds(self.base, plan, spare_hours), has_margin=spare_hours == margin)
         self.progress()
