@@ -37,7 +37,7 @@ def test_a_revision_says_what_changed_why_and_that_it_is_best():
         "V2 takes over call c1 at A from V1, to keep this call clear of an outage.",
         "V2 takes over call c2 at B from V1, to keep order O1 in its window.",
     ]
-    assert revision.summary.startswith("V1's call c1 at A, planned for 2 Jan 00:00 UTC, runs into an outage")
+    assert revision.summary.startswith("Order O1 at B is 15.4 days late")
     assert (revision.cause, revision.proven_best) == ([news["id"]], True)
 
 

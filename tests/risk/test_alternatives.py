@@ -114,7 +114,7 @@ def test_the_matrix_is_that_of_all_plans():
 
 
 def test_a_matrix_by_search_is_not_called_proven(monkeypatch):
-    monkeypatch.setattr("keelplan.planning.search_context.Methods.is_small", lambda context: False)
+    monkeypatch.setattr("keelplan.planning.search_context.SearchContext.is_small", lambda context: False)
     matrix = matrix_of(broken_down(method="auto", iterations=100))
     assert (matrix.proven, matrix.least["sp"]["sp"], matrix.equivalent["sp"]["cost"]) == (False, 0, False)
 

@@ -60,7 +60,7 @@ def test_a_programme_is_the_recipes_first_days(problem, days, cargoes):
 def test_a_detour_stops_paying_where_it_is_as_long_as_the_storm_makes_the_way():
     """Half speed over a third of the way is as good as a third more, and fuel goes with the cube."""
     detours, trial = (0.1, 0.3, 0.35), (small(routes=TWO_PATHS), Uncertainty(storms=[stormy(1)]), Sampling(1, 2, 20))
-    season = detour.season_of("stormy", detours, [detour.pool(detours, trial)])
+    season = detour.season_of("stormy", detours, [detour.judge(detours, trial)])
     savings = [1 - (1.1 * 0.75) ** 3, 1 - (1.3 * 0.75) ** 3, 0]
     assert [path.saving.mean for path in season.paths] == pytest.approx(savings, abs=0.005)
     assert ([path.legs for path in season.paths], season.worthless_from) == ([1, 1, 0], 0.35)
