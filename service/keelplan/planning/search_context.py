@@ -64,7 +64,7 @@ class SearchContext:
 
     def require_work(self) -> None:
         """Ends a repair by count. A policy that sets its own number of iterations gets every step."""
-        most = PARAMS.calls_per_second * self.policy.solve_seconds
+        most = PARAMS.calls_per_second * (self.policy.solve_seconds - PARAMS.starting_seconds)
         if self.effort.counted and not self.policy.iterations and self.pool.bench.calls_evaluated >= most:
             raise OutOfWorkError
 

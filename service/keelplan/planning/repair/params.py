@@ -47,7 +47,9 @@ class RepairParams:
     most_iterations: int = 500
     # All work is counted in calls evaluated. A repair begins no further step once it has done so much for each of the
     # policy's `solve_seconds`, which is about a third of what one core does.
-    calls_per_second: int = 12_000
+    calls_per_second: int = 10_000
+    # Of those seconds, so many may go on starting a process and loading the sea lanes and the searches.
+    starting_seconds: float = 2
     # What one call in one iteration of ALNS counts as, and one row in one solve of a model.
     alns_call: float = 0.3
     model_row: float = 3
