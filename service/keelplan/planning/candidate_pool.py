@@ -85,9 +85,10 @@ class CandidatePool:
         while drafts:
             rivals = self._with_least_broken([*self._candidates, *drafts])
             ranking = Ranking(self.request, self.budget, self.unit, [replace(c, has_margin=False) for c in rivals])
-            likely = [
-                draft for draft in drafts if draft.plan is ranking.best.plan or draft.plan is ranking.cheapest.plan
-            ]
+            likely = [draft for draft in drafts if draft.plan is ranking.best.plan]
+            # One that changes no call and fits even the tightest budget wins, whatever the cheapest costs.
+            if ranking.best.changes or ranking.best.let_down or not ranking.fits(ranking.best, self.floor):
+                likely += [draft for draft in drafts if draft.plan is ranking.cheapest.plan]
             likely += [draft for draft in drafts if self._shows_overpaying(draft, ranking.best)][:1]
             if not likely:
                 break

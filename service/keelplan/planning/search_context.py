@@ -62,10 +62,10 @@ class SearchContext:
     def has_time(self) -> bool:
         return self.effort.seconds > SHORTEST_SECONDS
 
-    def require_work(self) -> None:
-        """Ends a repair by count. A policy that sets its own number of iterations gets every step."""
+    def require_work(self, calls: int = 0) -> None:
+        """Ends a repair by count unless it has so much work left. With `iterations` it gets every step."""
         most = PARAMS.calls_per_second * (self.policy.solve_seconds - PARAMS.starting_seconds)
-        if self.effort.counted and not self.policy.iterations and self.pool.bench.calls_evaluated >= most:
+        if self.effort.counted and not self.policy.iterations and self.pool.bench.calls_evaluated + calls >= most:
             raise OutOfWorkError
 
     def is_small(self) -> bool:
@@ -114,7 +114,7 @@ class SearchContext:
             for _ in range(PARAMS.refinements):
                 if not effort.allows_a_solve():
                     return
-                self.require_work()
+                self.require_work(PARAMS.model_calls)
                 before = self.pool.best
                 until = monotonic() + effort.for_solve(max(self.request.seconds / 5, SOLVE_SECONDS))
                 result = optimise(self.pool, part, until, self.progress, self._nodes(PARAMS.part_nodes))
@@ -130,7 +130,7 @@ class SearchContext:
             solves = patience * PARAMS.solves_per_region
         fruitless = 0
         while fruitless < patience and solves != 0 and effort.allows_a_solve() and not is_steady(self.pool):
-            self.require_work()
+            self.require_work(PARAMS.model_calls)
             region = next(self._regions, None)
             if region is None:
                 return

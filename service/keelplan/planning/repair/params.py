@@ -53,6 +53,8 @@ class RepairParams:
     # What one call in one iteration of ALNS counts as, and one row in one solve of a model.
     alns_call: float = 0.3
     model_row: float = 3
+    # A model cannot be stopped half way, so none is begun with less work left than this.
+    model_calls: int = 35_000
     # How long the search goes on while the best repair still has a violation, and once it has none.
     while_broken = Patience(rounds=4, idle_rounds=2)
     once_mended = Patience(rounds=2, idle_rounds=1)

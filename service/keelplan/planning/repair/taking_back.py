@@ -152,7 +152,9 @@ def _starts(trial: Trial) -> Plans:
 def _legs(trial: Trial) -> Plans:
     for call in trial.bench.old.values():
         visit = trial.harm.forecast.visits.get(call.id)
-        if visit and planned_leg(trial.bench, call.id, visit.call.vessel, visit.origin):
+        if visit is None or not _differs(trial, visit.call, LEG):
+            continue
+        if planned_leg(trial.bench, call.id, visit.call.vessel, visit.origin):
             yield _restored(trial, [visit.call], LEG)
             yield _restored(trial, [visit.call], ("speed_kn",))
 
