@@ -90,11 +90,19 @@ def _round_quantities(trial: Trial, names: list[str]) -> None:
         rounded = [_with_round_quantities(trial, call, rounding) for call in calls]
         if rounded == calls or trial.attempt(with_calls(trial.plan, rounded), exactly=True):
             return
-    # A loading that is hemmed in on both sides passes one limit by a part of a step: less than can be measured.
-    if len(calls) == 1 and calls[0].loads and not calls[0].order:
-        for rounding in (step_down, step_up):
-            if trial.attempt(with_calls(trial.plan, [_with_round_quantities(trial, calls[0], rounding)])):
-                return
+    if len(calls) > 1:
+        return
+    # One that is hemmed in on both sides may pass a hold's or a tank's limit by less than can be measured.
+    for rounding in (step_down, step_up):
+        call = _with_round_quantities(trial, calls[0], rounding)
+        if _is_as_ordered(trial, call) and trial.attempt(with_calls(trial.plan, [call])):
+            return
+
+
+def _is_as_ordered(trial: Trial, call: Call) -> bool:
+    """To the unit: a customer would notice a figure that is outside its range."""
+    order = trial.bench.situation.order_of(call)
+    return order is None or order.quantity.min <= call.discharge.get(order.product, 0.0) <= order.quantity.max
 
 
 def _with_round_quantities(trial: Trial, call: Call, rounding: Rounding) -> Call:
