@@ -46,7 +46,7 @@ class RepairParams:
     least_iterations: int = 300
     most_iterations: int = 500
     # All work is counted in calls evaluated. A repair begins no further step once it has done so much for each of the
-    # policy's `solve_seconds`, which is about a third of what one core does.
+    # policy's `solve_seconds`, which is well under what one core does.
     calls_per_second: int = 10_000
     # Of those seconds, so many may go on starting a process and loading the sea lanes and the searches.
     starting_seconds: float = 2
