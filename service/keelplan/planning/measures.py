@@ -4,7 +4,8 @@ from keelplan.domain.business import Order
 from keelplan.forecast.evaluator import Forecast
 from keelplan.forecast.orders import quantity_off
 from keelplan.forecast.rules import RULES
-from keelplan.rules.tolerances import ROUNDING_HOURS
+from keelplan.rules import orders as order_rules
+from keelplan.rules.tolerances import EDGE_HOURS
 
 # How much a day beyond a tank's limit weighs beside the peak of the breach.
 DURATION_WEIGHT = 0.01
@@ -35,15 +36,14 @@ def miss_of(forecast: Forecast) -> float:
 
 
 def hours_outside(order: Order, start: float) -> float:
-    opens, closes = order.window.hours
-    return max(opens - start, start - closes, 0.0)
+    return float(order_rules.hours_outside(start, *order.window.hours))
 
 
 def let_down_by_start(order: Order, start: float, tolerance: float) -> float:
     outside = hours_outside(order, start)
     if outside >= tolerance:
         return 1.0
-    return NEARLY_KEPT if outside > ROUNDING_HOURS / 2 else 0.0
+    return NEARLY_KEPT if outside > EDGE_HOURS else 0.0
 
 
 def orders_let_down(base: Forecast, forecast: Forecast) -> dict[str, float]:

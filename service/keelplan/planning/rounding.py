@@ -35,10 +35,6 @@ def start_at_or_after(hours: float, policy: Policy) -> datetime:
     return from_hours(step_up(hours, start_step_hours(policy)))
 
 
-def start_at_or_before(hours: float, policy: Policy) -> datetime:
-    return from_hours(step_down(hours, start_step_hours(policy)))
-
-
 def speed_steps(vessel: Vessel, policy: Policy) -> list[float]:
     """The speeds that a master may be given, slowest first. A vessel's own limits count as round."""
     speeds = vessel.speed_kn

@@ -3,13 +3,10 @@
 from collections.abc import Iterable
 
 from keelplan.domain.plan import Call
-from keelplan.forecast.legs import Leg
-from keelplan.forecast.rules import slots_taken
-from keelplan.forecast.timeline import Visit
 from keelplan.planning.obvious.timing import Style, TankSpans, timed
 from keelplan.planning.repair.bench import Bench, with_calls
 from keelplan.planning.repair.calendar import Calendar, Stay
-from keelplan.rules.calendar import Span
+from keelplan.rules.calendar import Span, calendar_of, take_slots
 
 
 def retimed(
@@ -29,12 +26,6 @@ def retimed(
             if pushing:
                 waiting += [other for other in berths.pushed_by(calls) if other not in waiting]
     return plan
-
-
-def _as_visit(stay: Stay) -> Visit:
-    """With all that the choice of a slot looks at."""
-    leg = Leg(stay.start, 0.0, 0.0, ())
-    return Visit(stay.call, stay.start, stay.call.port, "", None, stay.start, leg, False, stay.start, stay.end)
 
 
 def _routes_of(bench: Bench, plan: list[Call], vessel: str, spans: TankSpans) -> list[list[Call]]:
@@ -104,9 +95,11 @@ class _Berths:
     def _agreed(self, call: Call) -> list[Span] | None:
         port = self._bench.scenario.port_by_id[call.port]
         if call.loads and port.slots is not None:
-            taken = slots_taken(port, [_as_visit(stay) for stay in self._stays[call.port]])
-            others = {slot for name, slot in taken.items() if name not in self._own}
-            return [slot.hours for number, slot in enumerate(port.slots) if number not in others]
+            calendar = calendar_of(port, self._bench.situation.start)
+            loadings = sorted((stay.start, stay.call.id) for stay in self._stays[call.port] if stay.call.loads)
+            slots = take_slots(calendar.slots or (), [start for start, _ in loadings])
+            taken = zip(loadings, slots, strict=True)
+            return calendar.free_slots(slot for (_, name), slot in taken if name not in self._own)
         order = self._bench.situation.order_of(call)
         return [order.window.hours] if order else None
 

@@ -19,6 +19,7 @@ from keelplan.planning.repair.legs import Leg, first_departure, legs_of
 from keelplan.planning.repair.params import PARAMS
 from keelplan.planning.speeds import Sailing
 from keelplan.rules.calendar import Span, holds
+from keelplan.rules.orders import hours_outside
 from keelplan.rules.tolerances import INSTANT_HOURS
 
 # When a tank needs each of some calls to start.
@@ -251,4 +252,4 @@ def _as_timed(stop: Stop, start: float, sailing: Sailing | None) -> Call:
 
 
 def _hours_outside(span: Span, time: float) -> float:
-    return round(max(span[0] - time, time - span[1], 0.0), 4)
+    return round(float(hours_outside(time, *span)), 4)
